@@ -1,0 +1,1 @@
+"""Efficient frontiers under real mandates."""

@@ -1,0 +1,1 @@
+"""Estimation and optimisation. Nothing here knows of Qt or of files."""

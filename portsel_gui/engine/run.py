@@ -1,0 +1,152 @@
+"""One run's shared state: what every solver reads, and where it leaves what it finds."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+from portsel_gui.engine.control import Observer, StopFlag, usable_cores
+from portsel_gui.model.arrays import Floats
+from portsel_gui.model.check import broken_limits
+from portsel_gui.model.frontier import (
+    OPTIMALITY_GAP,
+    Curve,
+    Frontier,
+    Point,
+    Progress,
+    Status,
+    Trace,
+)
+from portsel_gui.model.limits import Limits
+from portsel_gui.model.market import Market
+from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.settings import SolverSettings
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.01
+_UPDATE_SECONDS = 0.05
+
+
+class Run:
+    """Solvers call `offer`, `record` and `advance` from any thread, inside `map`, and poll `stop`.
+
+    `targets` are distinct and fall from the highest. `stop` is the run's own flag, set when the
+    caller's is or when time is up.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        limits: Limits,
+        settings: SolverSettings,
+        observer: Observer | None = None,
+        stop: StopFlag | None = None,
+    ) -> None:
+        self.market, self.limits, self.settings = market, limits, settings
+        self.threads = settings.threads or usable_cores()
+        self.stop = StopFlag()
+        self.curve: Curve | None = None
+        self.notes: list[str] = []
+        self._observer, self._caller_stop = observer, stop or StopFlag()
+        self._lock = threading.Lock()
+        self._started = self._last_update = time.perf_counter()
+        self._deadline = self._started + (settings.time_limit or math.inf)
+        self.begin("Preparing", 1)
+        self.set_targets(np.empty(0), np.empty(0))
+
+    def set_targets(self, asked: Floats, unconstrained: Floats) -> None:
+        """`unconstrained` is the variance with no limits at each target: a first lower bound."""
+        negated, first, self._asked = np.unique(-asked, return_index=True, return_inverse=True)
+        self.targets: Floats = -negated
+        self.unconstrained: Floats = unconstrained[first]
+        self.bounds: Floats = np.nan_to_num(self.unconstrained)  # infinite: no portfolio exists
+        self.portfolios: list[Portfolio | None] = [None] * len(first)
+        self._traces: list[Trace | None] = [None] * len(first)
+        self._searched = np.zeros(len(first), bool)
+        self._first_asked, self._active = first, -1
+
+    def open_targets(self) -> list[int]:
+        """The targets that are not known to be out of reach."""
+        return np.flatnonzero(np.isfinite(self.bounds)).tolist()
+
+    def begin(self, phase: str, work: float) -> None:
+        """Starts a phase, which is done when `advance` has been given `work` in all."""
+        self._phase, self._work, self._done = phase, max(work, 1e-9), 0.0
+
+    def advance(self, work: float = 1.0) -> None:
+        with self._lock:
+            self._done += work
+
+    def offer(self, index: int, weights: Floats | None) -> bool:
+        """Keeps `weights` (n,) if they pass the check and beat the best. None: nothing found."""
+        self._searched[index], self._active = True, index
+        target = float(self.targets[index])
+        if weights is None or broken_limits(self.market, self.limits, weights, target):
+            return False
+        portfolio = Portfolio.from_weights(self.market, weights, self.limits)
+        with self._lock:
+            best = self.portfolios[index]
+            if best is not None and best.variance <= portfolio.variance:
+                return False
+            self.portfolios[index] = portfolio
+        return True
+
+    def record(self, index: int, trace: Trace) -> None:
+        self._traces[index], self._active = trace, index
+
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        """Runs tasks on the run's threads, while this one reports progress and minds the clock."""
+        self.poll()
+        with ThreadPoolExecutor(self.threads, "portsel") as pool:
+            futures = [pool.submit(work, task) for task in tasks]
+            try:
+                while True:
+                    done, waiting = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
+                    if not waiting or any(future.exception() for future in done):
+                        break
+                    self.poll()
+            finally:
+                if not all(future.done() for future in futures):
+                    self.stop.set()
+        return [future.result() for future in futures]
+
+    def poll(self) -> None:
+        now = time.perf_counter()
+        if self._caller_stop.is_set() or now >= self._deadline:
+            self.stop.set()
+        if self._observer and now - self._last_update >= _UPDATE_SECONDS:
+            active = int(self._first_asked[self._active]) if self._active >= 0 else None
+            fraction = min(self._done / self._work, 1.0)
+            self._observer(Progress(self.frontier(), fraction, self._phase, active))
+            self._last_update = time.perf_counter()
+
+    def frontier(self) -> Frontier:
+        points = [self._point(index) for index in range(len(self.targets))]
+        return Frontier(
+            tuple(points[index] for index in self._asked),
+            self.curve,
+            self.settings.solver,
+            time.perf_counter() - self._started,
+            self._caller_stop.is_set(),
+            tuple(self.notes),
+        )
+
+    def _point(self, index: int) -> Point:
+        portfolio, bound = self.portfolios[index], float(self.bounds[index])
+        if portfolio is not None:
+            bound = min(bound, portfolio.variance)
+            proved = bound >= portfolio.variance * (1 - OPTIMALITY_GAP)
+            status = Status.OPTIMAL if proved else Status.FEASIBLE
+        elif bound == math.inf:
+            status = Status.INFEASIBLE
+        else:
+            status = Status.NOT_FOUND if self._searched[index] else Status.PENDING
+        unconstrained = float(self.unconstrained[index])
+        target = float(self.targets[index])
+        return Point(target, status, portfolio, unconstrained, bound, self._traces[index])

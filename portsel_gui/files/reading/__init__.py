@@ -1,0 +1,1 @@
+"""Market data in: bytes to cells to layout to history."""

@@ -1,0 +1,119 @@
+"""The result of a run."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from portsel_gui.model.arrays import Floats
+from portsel_gui.model.portfolio import Portfolio
+
+OPTIMALITY_GAP = 1e-6  # relative, in variance
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    NOT_FOUND = "not_found"
+    PENDING = "pending"  # not searched yet, or the run was stopped first
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A search at one target, as equally long arrays. Costs are variances, plus any penalty."""
+
+    iteration: Floats
+    current: Floats  # NaN while the state has no cost
+    best: Floats  # of the best feasible state; NaN before there is one
+    penalty: Floats | None = None  # the shifting penalty's weight
+    runner: Floats | None = None  # who holds the token, as an index into `runner_names`
+    runner_names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Point:
+    """One target's answer. No portfolio that meets the target has less than `lower_bound`."""
+
+    target: float
+    status: Status
+    portfolio: Portfolio | None = None
+    unconstrained_variance: float = math.nan
+    lower_bound: float = 0.0
+    trace: Trace | None = None
+
+    @property
+    def loss(self) -> float:
+        """Extra variance over the unconstrained frontier, as a fraction of it; NaN if undefined."""
+        if self.portfolio is None or not self.unconstrained_variance > 0:
+            return math.nan
+        return max(self.portfolio.variance / self.unconstrained_variance - 1, 0.0)
+
+    @property
+    def volatility_gap(self) -> float:
+        """The most by which volatility can exceed the best possible, as a fraction of that."""
+        if self.portfolio is None:
+            return math.nan
+        if self.portfolio.variance <= self.lower_bound:
+            return 0.0
+        if self.lower_bound <= 0:
+            return math.inf
+        return math.sqrt(self.portfolio.variance / self.lower_bound) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The unconstrained frontier, sampled for drawing, by rising return."""
+
+    returns: Floats
+    variances: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    """One point per target, in the order asked. `notes` are sentences for the user."""
+
+    points: tuple[Point, ...]
+    unconstrained: Curve | None = None
+    solver: str = "auto"
+    seconds: float = 0.0
+    stopped: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def portfolios(self) -> dict[int, Portfolio]:
+        """The portfolios found, by the index of their point."""
+        return {i: point.portfolio for i, point in enumerate(self.points) if point.portfolio}
+
+    @property
+    def average_loss(self) -> float:
+        losses = self._losses()
+        return float(np.mean(losses)) if losses else math.nan
+
+    @property
+    def worst_loss(self) -> float:
+        return max(self._losses(), default=math.nan)
+
+    def least_risk(self) -> int | None:
+        found = self.portfolios
+        return min(found, key=lambda index: found[index].variance, default=None)
+
+    def best_sharpe(self, risk_free: float = 0.0) -> int | None:
+        """`risk_free` is per period."""
+        ratios = {i: found.sharpe_ratio(risk_free) for i, found in self.portfolios.items()}
+        defined = [index for index, ratio in ratios.items() if not math.isnan(ratio)]
+        return max(defined, key=ratios.__getitem__, default=None)
+
+    def _losses(self) -> list[float]:
+        return [point.loss for point in self.points if not math.isnan(point.loss)]
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A snapshot of a run, safe to hand to another thread."""
+
+    frontier: Frontier
+    fraction: float
+    phase: str  # for the status bar, such as "Searching"
+    active: int | None = None  # the point last worked on: its trace and best state are the news

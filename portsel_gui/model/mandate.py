@@ -1,0 +1,54 @@
+"""The user's rules, by asset name, so that they outlive a change of data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Hold = Literal["required", "excluded"]
+UnknownHoldings = Literal["refuse", "sell", "set-aside"]
+
+
+@dataclass(frozen=True)
+class AssetRule:
+    """One asset's row of the asset table. None takes the mandate's default."""
+
+    min_weight: float | None = None
+    max_weight: float | None = None
+    hold: Hold | None = None
+    current_weight: float | None = None
+    cost: float | None = None
+    price: float | None = None
+    lot: float | None = None
+
+
+@dataclass(frozen=True)
+class GroupLimit:
+    """Limits on the assets whose grouping `column` says `group`."""
+
+    column: str
+    group: str
+    min_weight: float | None = None
+    max_weight: float | None = None
+    max_assets: int | None = None
+
+
+@dataclass(frozen=True)
+class Mandate:
+    """Weights and costs are fractions; `horizon` is in periods of the data.
+
+    What the current weights leave of 100% is cash. A current holding that the market lacks is
+    refused, unless `unknown_holdings` has it sold (it counts in turnover and costs) or set aside
+    (the other current weights are rescaled to the part that is managed).
+    """
+
+    max_assets: int | None = None
+    min_assets: int = 1
+    min_weight: float = 0.0
+    max_weight: float = 1.0
+    assets: Mapping[str, AssetRule] = field(default_factory=dict)
+    groupings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # column, asset: group
+    groups: tuple[GroupLimit, ...] = ()
+    max_turnover: float | None = None
+    cost: float = 0.0
+    horizon: float = 1.0
+    unknown_holdings: UnknownHoldings = "refuse"

@@ -1,0 +1,72 @@
+"""A market: the assets, their moments, and the history they were estimated from."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portsel_gui.model.arrays import Floats, frozen
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import listing
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something assumed, or (`warning`) something suspect. A note never alters data."""
+
+    text: str
+    warning: bool = False
+    asset: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The simple returns behind a market's moments."""
+
+    dates: NDArray[np.datetime64] | None  # (T,), the end of each period; None if undated
+    returns: Floats  # (T, n), NaN where an asset has none
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Expected returns (n,) and covariance (n, n), as fractions per period of the data."""
+
+    names: tuple[str, ...]
+    mean: Floats
+    covariance: Floats
+    periods_per_year: float | None = None
+    history: History | None = None
+    last_prices: Floats | None = None  # (n,), NaN where unknown
+    title: str = ""
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", tuple(self.names))
+        object.__setattr__(self, "mean", frozen(self.mean))
+        object.__setattr__(self, "covariance", frozen(self.covariance))
+        size = len(self.names)
+        if not size or self.mean.shape != (size,) or self.covariance.shape != (size, size):
+            raise InputError(
+                f"{size} names came with expected returns of shape {self.mean.shape} and a "
+                f"covariance of shape {self.covariance.shape}.",
+                "Give at least one asset, with one return and one row and column for each.",
+            )
+        if repeated := [name for name, times in Counter(self.names).items() if times > 1]:
+            raise InputError(f"{listing(repeated)} is named twice.", "Give each its own name.")
+        finite = np.isfinite(self.mean + self.covariance.sum(axis=1))
+        if not finite.all():
+            names = listing([self.names[asset] for asset in np.flatnonzero(~finite)])
+            raise InputError(f"The figures of {names} are not finite.", "Mend or leave them out.")
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    @cached_property
+    def volatility(self) -> Floats:
+        return frozen(np.sqrt(np.maximum(np.diag(self.covariance), 0)))

@@ -1,0 +1,1 @@
+"""Views that analyse, compare and report portfolios."""

@@ -1,0 +1,1 @@
+"""The tabs that compare solvers and price the limits."""

@@ -1,0 +1,1 @@
+"""Small widgets shared by panels, tabs and dialogs."""

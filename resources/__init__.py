@@ -1,0 +1,1 @@
+"""The icon, the sample market and the help."""
