@@ -1,1 +1,8 @@
-"""The icon, the sample market and the help."""
+"""The icon, the made-up sample market and the help."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+ICON = FOLDER / "icon.png"
+SAMPLE_PRICES = FOLDER / "sample_prices.csv"
+SAMPLE_SECTORS = FOLDER / "sample_sectors.csv"
