@@ -1,1 +1,3 @@
 """Efficient frontiers under real mandates."""
+
+__version__ = "1.0.0"
