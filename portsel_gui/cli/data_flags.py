@@ -1,0 +1,110 @@
+"""The flags that say how DATA is read and estimated from, for every command that takes it."""
+
+import argparse
+from dataclasses import fields, replace
+from typing import Any
+
+from portsel_gui.files.reading.numbers import parse_number
+from portsel_gui.loading import load_market
+from portsel_gui.model.data_options import (
+    ESTIMATE_CHOICES,
+    READ_CHOICES,
+    EstimateOptions,
+    ReadOptions,
+)
+from portsel_gui.model.market import Market
+
+_READ_HELP = {
+    "encoding": "of text files, such as utf-8, cp1252 or shift_jis",
+    "separator": "comma, semicolon, tab, bar, space, spaces (two or more), or one character",
+    "decimal": "the decimal mark",
+    "sheet": "a workbook's sheet, by name or number",
+    "table": "one of several tables in a file, by number or part of its title",
+    "layout": "how the table is laid out",
+    "field": "the heading of the values to use, such as 'Adj Close'",
+    "values": "what the numbers are",
+    "unit": "of returns written without a %% sign",
+    "frequency": "of the data",
+    "matrix": "what the matrix of a moments file holds",
+}
+_ESTIMATE_HELP = {
+    "covariance": "default: sample, or ledoit-wolf when observations are few",
+    "half_life": "of ewma, in periods (default: a third of the history)",
+    "mean": "expected returns (default: historical)",
+    "own_returns_per": "unit of the asset table's expected_return (default: period)",
+    "start": "first date to use",
+    "end": "last date to use",
+    "resample": "use longer periods than the data's",
+    "gaps": "leave out assets with short histories (default), or shorten everyone's",
+    "gap_tolerance": "share of periods that leave-out gives up to keep assets (default: 10%%)",
+}
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """Adds the positional DATA (`args.data`) and the flags for reading and estimating."""
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA", help="prices, returns or moments: files or a folder"
+    )
+    reading = parser.add_argument_group("reading (each is detected unless given)")
+    _add_options(reading, _READ_HELP, READ_CHOICES)
+    orders = reading.add_mutually_exclusive_group()
+    examples = ("31/01/24", "01/31/24", "24/01/31")
+    for order, example in zip(READ_CHOICES["date_order"], examples, strict=True):
+        orders.add_argument(
+            f"--{order}", dest="date_order", action="store_const", const=order, help=example
+        )
+    reading.add_argument(
+        "--missing", action="append", metavar="MARK", help="one more mark of a missing value"
+    )
+    estimating = parser.add_argument_group("estimating")
+    _add_options(estimating, _ESTIMATE_HELP, ESTIMATE_CHOICES)
+    estimating.add_argument(
+        "--leave-out",
+        dest="exclude",
+        action="append",
+        metavar="ASSET",
+        help="leave an asset out of the data; may be repeated",
+    )
+    estimating.add_argument(
+        "--repair",
+        action="store_const",
+        const=True,
+        help="mend a matrix that is not positive semidefinite",
+    )
+
+
+def read_options(args: argparse.Namespace, base: ReadOptions | None = None) -> ReadOptions:
+    """`base`, changed by the flags that were given."""
+    return replace(base or ReadOptions(), **_given(args, ReadOptions))
+
+
+def estimate_options(
+    args: argparse.Namespace, base: EstimateOptions | None = None
+) -> EstimateOptions:
+    """`base`, changed by the flags that were given."""
+    given = _given(args, EstimateOptions)
+    for name in given.keys() & {"half_life", "gap_tolerance"}:
+        given[name] = parse_number(given[name], _flag(name))
+    return replace(base or EstimateOptions(), **given)
+
+
+def market_from_args(args: argparse.Namespace) -> Market:
+    return load_market(args.data, read_options(args), estimate_options(args))
+
+
+def _add_options(group: Any, helps: dict[str, str], choices: dict[str, tuple[str, ...]]) -> None:
+    for name, text in helps.items():
+        kind = str.lower if name in choices else str
+        metavar = "DATE" if name in ("start", "end") else None
+        group.add_argument(
+            _flag(name), type=kind, choices=choices.get(name), metavar=metavar, help=text
+        )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _given(args: argparse.Namespace, options: type[Any]) -> dict[str, Any]:
+    values = {field.name: getattr(args, field.name, None) for field in fields(options)}
+    return {name: value for name, value in values.items() if value is not None}
