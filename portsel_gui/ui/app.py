@@ -1,0 +1,72 @@
+"""The window's entry."""
+
+import gc
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtWidgets import QApplication
+
+from portsel_gui import __version__, resources
+from portsel_gui.ui import preferences, theme
+from portsel_gui.ui.faults import FaultReporter
+from portsel_gui.ui.main_window import MainWindow
+
+# Painting takes the interpreter's lock hundreds of times, and can wait this long each time.
+_SWITCH_SECONDS = 0.0005
+_COLLECT_MILLISECONDS = 1000
+
+
+class Application(QApplication):
+    file_opened = Signal(object)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):  # how macOS hands over a double-clicked file
+            self.file_opened.emit([Path(event.file())])
+        return super().event(event)
+
+
+def main(files: Sequence[str] = ()) -> int:
+    app = Application(["portsel"])
+    prepare(app)
+    reporter = FaultReporter()
+    reporter.install()
+    window = MainWindow()
+    app.file_opened.connect(window.open_paths)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    QTimer.singleShot(0, lambda: window.begin([Path(file) for file in files]))
+    return app.exec()
+
+
+def prepare(app: QApplication) -> None:
+    app.setApplicationName("Portsel")
+    app.setApplicationVersion(__version__)
+    app.setDesktopFileName("portsel")
+    app.setWindowIcon(QIcon(str(resources.ICON)))
+    _apply_theme()
+    app.styleHints().colorSchemeChanged.connect(_apply_theme)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    _collect_garbage_on_this_thread(app)
+
+
+def _apply_theme() -> None:
+    theme.apply(preferences.text("theme", "system"))
+
+
+def _collect_garbage_on_this_thread(app: QApplication) -> None:
+    """Qt crashes if a collection that starts in a worker destroys a widget."""
+    gc.disable()
+    gc.freeze()  # imported modules are never garbage, and would make a full collection a stall
+    timer = QTimer(app, interval=_COLLECT_MILLISECONDS)
+    timer.timeout.connect(_collect)
+    timer.start()
+
+
+def _collect() -> None:
+    counts, thresholds = gc.get_count(), gc.get_threshold()
+    if counts[0] > thresholds[0]:
+        gc.collect(max(age for age in range(3) if age == 0 or counts[age] > thresholds[age]))

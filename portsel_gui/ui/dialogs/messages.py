@@ -1,0 +1,52 @@
+"""Message boxes, always in plain text."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from portsel_gui.model.errors import PortselError
+
+
+def message_box(parent: QWidget | None, title: str, text: str) -> QMessageBox:
+    box = QMessageBox(parent)
+    box.setWindowTitle(title)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def show_problem(parent: QWidget | None, title: str, problem: object) -> None:
+    box = message_box(parent, title, str(problem))
+    box.setIcon(QMessageBox.Icon.Warning)
+    box.exec()
+    box.deleteLater()
+
+
+@contextmanager
+def problems_shown(parent: QWidget | None, title: str) -> Iterator[None]:
+    """Ends the block with a message, not a traceback, on an error that the user can mend."""
+    try:
+        yield
+    except PortselError as error:
+        show_problem(parent, title, error)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        show_problem(parent, title, f"{where}{error.strerror or error}. Try another place.")
+
+
+def choose(parent: QWidget | None, title: str, text: str, answers: Sequence[str]) -> str | None:
+    """The answer that was clicked, the first being the default; None for Cancel."""
+    box = message_box(parent, title, text)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    clicked = box.clickedButton()
+    box.deleteLater()
+    return next((a for a, each in zip(answers, buttons, strict=True) if each is clicked), None)
+
+
+def confirm(parent: QWidget | None, title: str, text: str, action: str) -> bool:
+    return choose(parent, title, text, [action]) is not None

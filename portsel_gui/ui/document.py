@@ -1,0 +1,173 @@
+"""What the window is working on. It has no Qt in it: panels read it, change it and listen to it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from enum import Flag, auto
+from functools import cached_property
+from typing import Any
+
+from portsel_gui.model.frontier import Frontier, Point
+from portsel_gui.model.limits import Limits, resolve_limits
+from portsel_gui.model.mandate import Mandate
+from portsel_gui.model.market import Market
+from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.settings import SolverSettings
+from portsel_gui.ui.units import Units
+
+
+class Change(Flag):
+    MARKET = auto()
+    MANDATE = auto()
+    SETTINGS = auto()
+    UNITS = auto()  # the risk-free rate or the data's frequency
+    PROGRESS = auto()  # a snapshot of a run under way; only the live views listen
+    RESULT = auto()  # a run ended, or the result was replaced or cleared
+    SELECTION = auto()
+    KEPT = auto()
+    INPUTS = MARKET | MANDATE | SETTINGS
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A frontier with the inputs it answers, which may since have changed in the document."""
+
+    market: Market
+    mandate: Mandate
+    settings: SolverSettings
+    frontier: Frontier
+
+    @cached_property
+    def limits(self) -> Limits:
+        return resolve_limits(self.market, self.mandate)
+
+
+class Document:
+    """Read the attributes freely; change them only through the methods, which tell listeners."""
+
+    def __init__(self) -> None:
+        self.market: Market | None = None
+        self.mandate = Mandate()
+        self.settings = SolverSettings()
+        self.risk_free = 0.0  # a fraction per year
+        self.result: Result | None = None
+        self.previous: Result | None = None  # the run before, on the same market
+        self.live: Result | None = None  # the newest snapshot of a run under way
+        self.active: int | None = None  # the point that run last worked on
+        self.selection: tuple[int, ...] = ()  # points of `result`; the last is the one shown
+        self.kept: Mapping[str, Point] = {}  # by the name given; each has a portfolio
+        self._listeners: list[tuple[Change, Callable[[], None]]] = []
+
+    def subscribe(self, changes: Change, listener: Callable[[], None]) -> None:
+        self._listeners.append((changes, listener))
+
+    @property
+    def units(self) -> Units:
+        """For the result while there is one, so that a stale result keeps its own scale."""
+        market = self.result.market if self.result else self.market
+        return Units(market.periods_per_year if market else None, self.risk_free)
+
+    @property
+    def stale(self) -> bool:
+        result = self.result
+        return result is not None and (
+            result.market is not self.market
+            or result.mandate != self.mandate
+            or result.settings != self.settings
+        )
+
+    @property
+    def selected_point(self) -> Point | None:
+        if self.result is None or not self.selection:
+            return None
+        return self.result.frontier.points[self.selection[-1]]
+
+    @property
+    def selected_portfolio(self) -> Portfolio | None:
+        point = self.selected_point
+        return point.portfolio if point else None
+
+    def set_market(self, market: Market | None) -> None:
+        """The result stays, stale, only if it is about the same assets and the same periods."""
+        old, self.market, self.previous, self.live = self.market, market, None, None
+        changes = Change.MARKET | Change.UNITS
+        if not (old and market and _same_assets_and_periods(old, market)):
+            self.result, self.selection = None, ()
+            changes |= Change.RESULT | Change.SELECTION
+        self._tell(changes)
+
+    def set_mandate(self, mandate: Mandate) -> None:
+        if mandate != self.mandate:
+            self.mandate = mandate
+            self._tell(Change.MANDATE)
+
+    def edit_mandate(self, **fields: Any) -> None:
+        self.set_mandate(replace(self.mandate, **fields))
+
+    def set_settings(self, settings: SolverSettings) -> None:
+        if settings != self.settings:
+            self.settings = settings
+            self._tell(Change.SETTINGS)
+
+    def edit_settings(self, **fields: Any) -> None:
+        self.set_settings(replace(self.settings, **fields))
+
+    def set_risk_free(self, per_year: float) -> None:
+        if per_year != self.risk_free:
+            self.risk_free = per_year
+            self._tell(Change.UNITS)
+
+    def set_live(self, snapshot: Result | None, active: int | None = None) -> None:
+        self.live, self.active = snapshot, active
+        self._tell(Change.PROGRESS)
+
+    def set_result(self, result: Result | None) -> None:
+        """The selection moves to the nearest return, or at first to the best Sharpe ratio."""
+        old, was_selected = self.result, self.selected_point
+        self.result, self.live, self.active = result, None, None
+        if not (old and result and old.market is result.market):
+            self.previous = None
+        elif (old.mandate, old.settings) != (result.mandate, result.settings):
+            self.previous = old
+        if not (old and result and _targets(old) == _targets(result) and self._selection_holds()):
+            self.selection = self._default_selection(was_selected)
+        self._tell(Change.RESULT | Change.SELECTION)
+
+    def select(self, points: Iterable[int]) -> None:
+        found = self.result.frontier.portfolios if self.result else {}
+        selection = tuple(dict.fromkeys(index for index in points if index in found))
+        if selection != self.selection:
+            self.selection = selection
+            self._tell(Change.SELECTION)
+
+    def set_kept(self, kept: Mapping[str, Point]) -> None:
+        self.kept = dict(kept)
+        self._tell(Change.KEPT)
+
+    def _selection_holds(self) -> bool:
+        found = self.result.frontier.portfolios if self.result else {}
+        return bool(self.selection) and all(index in found for index in self.selection)
+
+    def _default_selection(self, before: Point | None) -> tuple[int, ...]:
+        if self.result is None or not self.result.frontier.portfolios:
+            return ()
+        frontier = self.result.frontier
+        if before is not None:
+            distance = {
+                i: abs(frontier.points[i].target - before.target) for i in frontier.portfolios
+            }
+            return (min(distance, key=distance.__getitem__),)
+        best = frontier.best_sharpe(self.units.risk_free_per_period)
+        return (min(frontier.portfolios) if best is None else best,)
+
+    def _tell(self, changes: Change) -> None:
+        for wanted, listener in tuple(self._listeners):
+            if wanted & changes:
+                listener()
+
+
+def _targets(result: Result) -> list[float]:
+    return [point.target for point in result.frontier.points]
+
+
+def _same_assets_and_periods(old: Market, new: Market) -> bool:
+    return old.names == new.names and old.periods_per_year == new.periods_per_year

@@ -1,0 +1,143 @@
+"""What every plot shares: a title, a legend, the theme, an empty state, and saving as PNG."""
+
+import html
+from collections.abc import Sequence
+from pathlib import Path
+
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, Qt, Slot
+from PySide6.QtGui import QContextMenuEvent, QImage, QShowEvent
+from PySide6.QtWidgets import QApplication, QFrame, QMenu, QSizePolicy, QStackedLayout
+
+from portsel_gui.files.atomic import write_bytes
+from portsel_gui.ui import theme
+from portsel_gui.ui.dialogs.files import ask_save_path
+from portsel_gui.ui.dialogs.messages import problems_shown
+from portsel_gui.ui.plots.legend import Key, Legend
+from portsel_gui.ui.widgets.basics import ElidedLabel, column, label, row
+
+pg.setConfigOptions(antialias=True)
+
+_PICTURE_SCALE = 2
+
+
+class Plot(QFrame):
+    """Subclasses draw on `item` (a PlotItem) in `redraw`, with the colours of `theme.current()`.
+
+    Call `refresh` when the data change. It redraws now if the plot is on screen, and otherwise
+    when it next is, so hidden tabs cost nothing. A change of theme refreshes too.
+    """
+
+    def __init__(self, title: str, empty_text: str = "") -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.view = pg.PlotWidget(enableMenu=False)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setAcceptDrops(False)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.view.setMinimumSize(120, 80)
+        self.item: pg.PlotItem = self.view.getPlotItem()
+        self.title, self.legend = ElidedLabel(role="heading"), Legend()
+        self.header = row(self.title)  # a plot's own controls may be added to it
+        self.header.setStretch(0, 1)
+        self.message = label(role="muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.view)
+        self._pages.addWidget(self.message)
+        layout = column(self.header, self.legend, self._pages, spacing=3, margin=8)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self._labels, self._outdated = ("", ""), True
+        self.set_title(title)
+        self.set_empty(empty_text)
+        self._style_axes()
+        theme.notifier().changed.connect(self._restyle)
+
+    def redraw(self) -> None:
+        """Draws the data. Called through `refresh`."""
+
+    def refresh(self) -> None:
+        self._outdated = True
+        if self.isVisible():
+            self._catch_up()
+
+    def set_title(self, title: str) -> None:
+        self.title.setText(title)
+        self.setAccessibleName(title)
+
+    def set_labels(self, bottom: str, left: str) -> None:
+        if (bottom, left) != self._labels:
+            self._labels = (bottom, left)
+            self._style_axes()
+
+    def set_legend(self, keys: Sequence[Key]) -> None:
+        self.legend.set_keys(keys)
+
+    def set_empty(self, text: str) -> None:
+        """Shows `text`, which says what to do, in place of the plot; "" brings the plot back."""
+        self.message.setText(text)
+        self._pages.setCurrentIndex(1 if text else 0)
+        self.legend.setVisible(not text)
+
+    def reset_view(self) -> None:
+        self.item.enableAutoRange()
+
+    def picture(self) -> QImage:
+        self._catch_up()
+        image = QImage(self.size() * _PICTURE_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PICTURE_SCALE)
+        image.fill(theme.current().surface)
+        self.render(image)
+        return image
+
+    def save_png(self, path: Path) -> None:
+        buffer = QBuffer()
+        self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
+        write_bytes(path, bytes(buffer.data().data()))
+
+    def ask_to_save(self) -> None:
+        if path := ask_save_path(self, "Save plot", f"{self.title.text()}.png", "PNG picture"):
+            with problems_shown(self, "The plot was not saved"):
+                self.save_png(path)
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(self.picture())
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Save as PNG…", self.ask_to_save)
+        menu.addAction("Copy picture", self.copy)
+        menu.addAction("Reset zoom", self.reset_view)
+        menu.popup(event.globalPos())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._outdated:
+            self._outdated = False
+            self.redraw()
+
+    @Slot()
+    def _restyle(self) -> None:
+        self._style_axes()
+        self.refresh()
+
+    def _style_axes(self) -> None:
+        colours = theme.current()
+        self.view.setBackground(colours.surface)
+        for side, text in zip(("bottom", "left"), self._labels, strict=True):
+            axis = self.item.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(colours.border)
+            axis.setTickPen(colours.faint)
+            axis.setTextPen(colours.muted)
+            axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=5)
+            axis.setTickDensity(1.5)
+            axis.setLabel(html.escape(text) or None, color=colours.muted)
+        self.item.showGrid(x=True, y=True, alpha=0.22)

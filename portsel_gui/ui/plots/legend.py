@@ -1,0 +1,79 @@
+"""A legend that wraps above its plot, so that it never hides data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from portsel_gui.ui import theme
+
+_MARK, _GAP, _LONGEST = 20, 12, 190
+
+
+class Key(NamedTuple):
+    """`mark` is "line", "dash", or a pyqtgraph symbol such as "o", "s", "d" or "star"."""
+
+    text: str
+    colour: str | QColor
+    mark: str = "line"
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.keys: list[Key] = []
+        policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+
+    def set_keys(self, keys: Sequence[Key]) -> None:
+        if list(keys) != self.keys:
+            self.keys = list(keys)
+            self.setAccessibleName("Legend: " + ", ".join(key.text for key in keys))
+            self.updateGeometry()
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.heightForWidth(self.width()))
+
+    def heightForWidth(self, width: int) -> int:
+        places = self._places(width)
+        return int(places[-1].bottom()) if places else 0
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for key, place in zip(self.keys, self._places(self.width()), strict=True):
+                _draw_mark(painter, key, QPointF(place.left() + 8, place.center().y()))
+                text = self.fontMetrics().elidedText(
+                    key.text, Qt.TextElideMode.ElideRight, _LONGEST
+                )
+                painter.setPen(QColor(theme.current().muted))
+                painter.drawText(
+                    place.adjusted(_MARK, 0, 4, 0), Qt.AlignmentFlag.AlignVCenter, text
+                )
+
+    def _places(self, width: int) -> list[QRectF]:
+        metrics = self.fontMetrics()
+        places, left, top, height = [], 0, 0, metrics.height() + 2
+        for key in self.keys:
+            needed = _MARK + min(metrics.horizontalAdvance(key.text), _LONGEST)
+            if left and left + needed > width:
+                left, top = 0, top + height
+            places.append(QRectF(left, top, needed, height))
+            left += needed + _GAP
+        return places
+
+
+def _draw_mark(painter: QPainter, key: Key, centre: QPointF) -> None:
+    if key.mark in ("line", "dash"):
+        style = Qt.PenStyle.DotLine if key.mark == "dash" else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(QColor(key.colour), 2, style))
+        painter.drawLine(centre - QPointF(7, 0), centre + QPointF(7, 0))
+    else:
+        size = 8 if key.mark == "o" else 13 if key.mark == "star" else 11
+        place = QTransform().translate(centre.x(), centre.y()).scale(size, size)
+        painter.fillPath(place.map(Symbols[key.mark]), QColor(key.colour))

@@ -1,0 +1,137 @@
+"""Rows of plain values, sorted and searched in Python: a Qt proxy would call back per cell."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from portsel_gui.ui import theme
+from portsel_gui.ui.widgets.basics import plain_tip
+
+Index = QModelIndex | QPersistentModelIndex
+Row = Sequence[Any]
+
+_Role = Qt.ItemDataRole
+_DISPLAY, _EDIT, _TIP = int(_Role.DisplayRole), int(_Role.EditRole), int(_Role.ToolTipRole)
+_ALIGN, _SWATCH = int(_Role.TextAlignmentRole), int(_Role.DecorationRole)
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_NO_PARENT = QModelIndex()
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of text, or, with a `format`, of numbers. None is an empty cell."""
+
+    title: str
+    format: Callable[[Any], str] | None = None
+    tip: str = ""
+    swatch: bool = False  # shows the colour of the asset that the cell names
+    editable: bool = False
+    choices: tuple[str, ...] = ()  # edited through a list
+
+    def text(self, value: Any) -> str:
+        if value is None:
+            return ""
+        return self.format(value) if self.format and not isinstance(value, str) else str(value)
+
+
+class TableModel(QAbstractTableModel):
+    edited = Signal(int, int, str)  # the row as given, the column, the typed text
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self.columns = tuple(columns)
+        self.rows: Sequence[Row] = ()
+        self.order: list[int] = []  # the rows on show, as indices into `rows`
+        self._search, self._sorted_by, self._descending = "", -1, False
+
+    def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
+        """Keeps the selection and the scroll position when the same rows merely change value."""
+        same_columns = columns is None or tuple(columns) == self.columns
+        if same_columns and rows and self._arranged(rows) == self.order:
+            self.rows = rows
+            last = self.index(len(self.order) - 1, len(self.columns) - 1)
+            self.dataChanged.emit(self.index(0, 0), last)
+            return
+        self.beginResetModel()
+        self.columns = self.columns if columns is None else tuple(columns)
+        self.rows, self.order = rows, self._arranged(rows)
+        self.endResetModel()
+
+    def set_search(self, text: str) -> None:
+        self._search = text.strip().casefold()
+        self._rearrange()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
+        self._rearrange()
+
+    def rowCount(self, parent: Index = _NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: Index = _NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _EDIT, _TIP, _ALIGN, _SWATCH):
+            return None
+        column = self.columns[index.column()]
+        if role == _ALIGN:
+            return _RIGHT if column.format else _LEFT
+        value = self.rows[self.order[index.row()]][index.column()]
+        if role == _SWATCH:
+            return QColor(theme.asset_colour(value)) if column.swatch and value else None
+        return plain_tip(column.text(value)) if role == _TIP else column.text(value)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _TIP, _ALIGN) or orientation != Qt.Orientation.Horizontal:
+            return None
+        if section >= len(self.columns):
+            return None
+        column = self.columns[section]
+        if role == _ALIGN:
+            return _RIGHT if column.format else _LEFT
+        return column.title if role == _DISPLAY else plain_tip(column.tip or column.title)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = index.isValid() and self.columns[index.column()].editable
+        return _EDITABLE if editable else _READ_ONLY
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        if value != self.data(index):
+            self.edited.emit(self.order[index.row()], index.column(), str(value))
+        return True
+
+    def _rearrange(self) -> None:
+        self.beginResetModel()
+        self.order = self._arranged(self.rows)
+        self.endResetModel()
+
+    def _arranged(self, rows: Sequence[Row]) -> list[int]:
+        order = list(range(len(rows)))
+        if self._search:
+            order = [index for index in order if self._matches(rows[index])]
+        if not rows or not 0 <= self._sorted_by < len(rows[0]):
+            return order
+        keys = {index: _sort_key(rows[index][self._sorted_by]) for index in order}
+        filled = {index: key for index, key in keys.items() if key is not None}
+        blank = [index for index in order if index not in filled]
+        return sorted(filled, key=filled.__getitem__, reverse=self._descending) + blank
+
+    def _matches(self, row: Row) -> bool:
+        return any(isinstance(cell, str) and self._search in cell.casefold() for cell in row)
+
+
+def _sort_key(value: Any) -> tuple[float, str] | None:
+    """Numbers before text, A2 before A10, and None for a cell with nothing in it."""
+    if isinstance(value, str):
+        padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
+        return (math.inf, padded) if value else None
+    return None if value is None or math.isnan(value) else (value, "")
