@@ -1,27 +1,26 @@
-"""Types for flags' values."""
+"""Types for flags' values. They take what the window's fields take."""
 
 import argparse
-import math
+from typing import Any
+
+from portsel_gui.files.reading.numbers import parse_number, parse_whole
+from portsel_gui.model.errors import InputError
 
 
 def number(text: str) -> float:
-    """`0.1` or `10%`."""
     try:
-        value = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, such as 0.1 or 10%")
-    return value
+        return parse_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def whole(text: str) -> int:
     try:
-        return int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+        return parse_whole(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def given(args: argparse.Namespace, *names: str) -> dict:
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The values of those flags that the user gave."""
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}

@@ -1,0 +1,54 @@
+"""Refuses a project whose parts are each well formed but do not fit together."""
+
+import numpy as np
+
+from portsel_gui.files.project.kinds import Malformed
+from portsel_gui.model.dataset import Dataset
+from portsel_gui.model.frontier import Point, Status
+from portsel_gui.model.project import Project, Results
+
+
+def check_shapes(project: Project) -> None:
+    _check_dataset(project.dataset)
+    for point in project.kept.values():
+        _require(point.portfolio is not None, "a kept portfolio has no holdings")
+        _check_point(point)
+    if project.results is not None:
+        _check_results(project.results)
+
+
+def _check_dataset(dataset: Dataset) -> None:
+    rows, columns = dataset.values.shape
+    _require(rows > 0 and columns == len(dataset.names) > 0, "the data does not match its names")
+    if dataset.kind == "moments":
+        matched = dataset.mean is not None and len(dataset.mean) == rows == columns
+        _require(matched, "the expected returns do not match the covariance")
+    elif dataset.dates is not None:
+        _require(len(dataset.dates) == rows, "the data does not match its dates")
+        _require(bool(np.all(dataset.dates[1:] > dataset.dates[:-1])), "the dates are out of order")
+
+
+def _check_results(results: Results) -> None:
+    frontier = results.frontier
+    for point in frontier.points:
+        _check_point(point)
+    found = frontier.portfolios
+    _require(all(index in found for index in results.selection), "the selection does not exist")
+    if (curve := frontier.unconstrained) is not None:
+        _require(len(curve.returns) == len(curve.variances), "the unconstrained frontier is uneven")
+
+
+def _check_point(point: Point) -> None:
+    portfolio, solved = point.portfolio, point.status in (Status.OPTIMAL, Status.FEASIBLE)
+    _require(solved == (portfolio is not None), "a point does not match its status")
+    if portfolio is not None:
+        matched = len(set(portfolio.names)) == len(portfolio.names) == len(portfolio.weights)
+        _require(matched, "a portfolio's weights do not match its names")
+    if (trace := point.trace) is not None:
+        series = (trace.iteration, trace.current, trace.best, trace.penalty, trace.runner)
+        _require(len({len(s) for s in series if s is not None}) == 1, "a search's trace is uneven")
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise Malformed(otherwise)

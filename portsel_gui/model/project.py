@@ -1,0 +1,36 @@
+"""Everything that is needed to take up a piece of work again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from portsel_gui.model.data_options import EstimateOptions, ReadOptions
+from portsel_gui.model.dataset import Dataset
+from portsel_gui.model.frontier import Frontier, Point
+from portsel_gui.model.mandate import Mandate
+from portsel_gui.model.settings import SolverSettings
+from portsel_gui.model.trades import TradeSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A frontier on the project's market, with the limits and settings that it answers."""
+
+    frontier: Frontier
+    mandate: Mandate
+    settings: SolverSettings
+    selection: tuple[int, ...] = ()  # indices of points
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`mandate` and `settings` may have been edited since `results` were found."""
+
+    dataset: Dataset
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    estimate_options: EstimateOptions = field(default_factory=EstimateOptions)
+    mandate: Mandate = field(default_factory=Mandate)
+    settings: SolverSettings = field(default_factory=SolverSettings)
+    results: Results | None = None
+    kept: Mapping[str, Point] = field(default_factory=dict)  # by the name given
+    risk_free: float = 0.0  # a fraction per year
+    trades: TradeSettings = field(default_factory=TradeSettings)

@@ -1,0 +1,90 @@
+"""Opens a project: estimates its market again, and checks every stored portfolio."""
+
+import math
+from dataclasses import dataclass, replace
+
+from portsel_gui.files.atomic import PathLike
+from portsel_gui.files.project import load_project
+from portsel_gui.loading import estimate_market
+from portsel_gui.model.check import WEIGHT_SLACK, broken_limits, return_slack
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.frontier import OPTIMALITY_GAP, Point, Status
+from portsel_gui.model.limits import Limits, resolve_limits
+from portsel_gui.model.market import Market, Note
+from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.project import Project, Results
+from portsel_gui.model.wording import listing
+
+# Another machine's arithmetic moves a variance by far less than this share of the largest.
+_VARIANCE_SLACK = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class OpenedProject:
+    """`project` lacks whatever failed its check, and `notes` say what and why."""
+
+    project: Project
+    market: Market
+    notes: tuple[Note, ...]
+
+
+def open_project(path: PathLike) -> OpenedProject:
+    project = load_project(path)
+    market = estimate_market(project.dataset, project.estimate_options)
+    results, kept, warnings = project.results, dict(project.kept), []
+    if results is not None and (fault := _fault_in_results(market, results)):
+        # All go: what spoils one portfolio, such as other estimates, also voids the others' bounds.
+        results = None
+        warnings.append(f"The saved frontier failed its check ({fault}). Run again to replace it.")
+    for name, point in project.kept.items():
+        if fault := _fault_on_any_market(point):
+            del kept[name]
+            warnings.append(
+                f"The kept portfolio {name} failed its check ({fault}) and is left out."
+            )
+    notes = tuple(Note(text, warning=True) for text in warnings)
+    return OpenedProject(replace(project, results=results, kept=kept), market, notes)
+
+
+def _fault_in_results(market: Market, results: Results) -> str | None:
+    try:
+        limits = resolve_limits(market, results.mandate)
+    except InputError as error:
+        return error.cause.rstrip(".")
+    for number, point in enumerate(results.frontier.points, 1):
+        if fault := _fault_on_any_market(point) or _fault_on(market, limits, point):
+            return f"point {number}: {fault}"
+    return None
+
+
+def _fault_on_any_market(point: Point) -> str | None:
+    """All that can be asked of a kept portfolio, which may come from other data and limits."""
+    if (portfolio := point.portfolio) is None:
+        return None
+    if abs(sum(portfolio.weights) - 1) > WEIGHT_SLACK or min(portfolio.weights) < 0:
+        return "the weights are not positive and 100% in all"
+    if not (portfolio.variance >= 0 and point.lower_bound <= portfolio.variance):
+        return "its bound is above its variance"
+    proved = point.lower_bound >= portfolio.variance * (1 - OPTIMALITY_GAP)
+    return (
+        "it is called optimal without proof"
+        if point.status is Status.OPTIMAL and not proved
+        else None
+    )
+
+
+def _fault_on(market: Market, limits: Limits, point: Point) -> str | None:
+    if (stored := point.portfolio) is None:
+        return None
+    if unknown := [name for name in stored.names if name not in market.position]:
+        return f"the data lacks {listing(unknown)}"
+    weights = stored.dense(market)
+    if broken := broken_limits(market, limits, weights, point.target):
+        return broken[0]
+    fresh = Portfolio.from_weights(market, weights, limits)
+    slack = _VARIANCE_SLACK * float(market.volatility[weights > 0].max()) ** 2
+    same_risk = math.isclose(stored.variance, fresh.variance, abs_tol=slack)
+    same_return = math.isclose(
+        stored.expected_return, fresh.expected_return, abs_tol=return_slack(market)
+    )
+    return None if same_risk and same_return else "its figures are not those of its weights"
