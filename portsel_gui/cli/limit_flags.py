@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from portsel_gui.cli.values import given, number, whole
 from portsel_gui.model.mandate import Mandate
-from portsel_gui.model.market import Market
 
 _VALUES = (
     ("--max-assets", "K", whole, "most holdings (default: no limit)"),
@@ -33,13 +32,18 @@ def add_limit_flags(parser: argparse.ArgumentParser) -> None:
         "--holdings", metavar="FILE", help="the current portfolio, as weights, values or shares"
     )
     group.add_argument(
+        "--holdings-as",
+        choices=("weights", "values", "shares"),
+        help="what the amounts of --holdings are (default: detected)",
+    )
+    group.add_argument(
         "--unknown-holdings",
         choices=("refuse", "sell", "set-aside"),
         help="what to do with current holdings that the data lacks (default: refuse)",
     )
 
 
-def mandate_from(args: argparse.Namespace, market: Market, base: Mandate) -> Mandate:
+def mandate_from(args: argparse.Namespace, base: Mandate) -> Mandate:
     """`base`, changed by the flags that were given."""
     names = [flag.removeprefix("--").replace("-", "_") for flag, *_ in _VALUES]
     return replace(base, **given(args, *names, "unknown_holdings"))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from portsel_gui.files.atomic import check_writable
 from portsel_gui.files.csv_out import DECIMAL_COMMA, STANDARD, CsvForm, Destination
+from portsel_gui.files.project import is_project
 from portsel_gui.model.errors import InputError
 
 _INPUT_FLAGS = ("data", "assets", "groups", "holdings", "targets")
@@ -28,14 +29,15 @@ def destination(args: argparse.Namespace) -> Destination:
     """Call it before the work, so that a path which cannot be written is refused at once."""
     if args.out in (None, "-"):
         return sys.stdout
-    check_writable(args.out)
-    if Path(args.out).is_file() and any(map(Path(args.out).samefile, _input_files(args))):
-        raise InputError(
-            "This is one of the inputs, and would be lost.",
-            "Give --out another name.",
-            file=args.out,
-        )
+    _check_output(args.out, "--out", _input_files(args))
     return Path(args.out)
+
+
+def check_project_path(args: argparse.Namespace) -> None:
+    """A project may be saved over the one it came from, but over no other input."""
+    if args.out and Path(args.out).resolve() == Path(args.save).resolve():
+        raise InputError("--out and --save name one file.", "Give each its own.", file=args.save)
+    _check_output(args.save, "--save", [p for p in _input_files(args) if not is_project(p)])
 
 
 def csv_form(args: argparse.Namespace) -> CsvForm:
@@ -45,4 +47,13 @@ def csv_form(args: argparse.Namespace) -> CsvForm:
 def _input_files(args: argparse.Namespace) -> list[Path]:
     values = [getattr(args, flag, None) for flag in _INPUT_FLAGS]
     paths = [path for value in values for path in (value if isinstance(value, list) else [value])]
-    return [Path(path) for path in paths if isinstance(path, str | Path) and Path(path).is_file()]
+    named = [Path(path) for path in paths if isinstance(path, str | Path)]
+    inside = [file for folder in named if folder.is_dir() for file in folder.glob("*")]
+    return [path for path in named + inside if path.is_file()]
+
+
+def _check_output(path: str, flag: str, inputs: list[Path]) -> None:
+    check_writable(path)
+    if Path(path).is_file() and any(map(Path(path).samefile, inputs)):
+        cause = "This is one of the inputs, and would be lost."
+        raise InputError(cause, f"Give {flag} another name.", file=path)

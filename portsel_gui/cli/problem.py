@@ -1,36 +1,109 @@
-"""From the flags to what the engine takes: a market, a mandate and settings."""
+"""From the flags, and a project if DATA is one, to what the engine takes."""
 
 import argparse
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
+from portsel_gui.cli.console import say
+from portsel_gui.cli.data_flags import add_data_flags, estimate_options, read_options
 from portsel_gui.cli.limit_flags import add_limit_flags, mandate_from
 from portsel_gui.cli.solver_flags import add_solver_flags, settings_from
+from portsel_gui.files.asset_table import read_asset_table
+from portsel_gui.files.group_table import read_group_table
+from portsel_gui.files.holdings_table import read_holdings
+from portsel_gui.files.project import is_project, load_project
+from portsel_gui.loading import estimate_market, read_dataset
+from portsel_gui.model.data_options import ReadOptions
+from portsel_gui.model.errors import InputError
 from portsel_gui.model.mandate import Mandate
-from portsel_gui.model.market import Market
+from portsel_gui.model.market import Market, Note
+from portsel_gui.model.project import Project
 from portsel_gui.model.settings import SolverSettings
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     market: Market
-    mandate: Mandate
-    settings: SolverSettings
+    project: Project  # all that was chosen; `project.trades.capital` follows the holdings' value
+
+    @property
+    def mandate(self) -> Mandate:
+        return self.project.mandate
+
+    @property
+    def settings(self) -> SolverSettings:
+        return self.project.settings
 
 
 def add_problem_flags(
     parser: argparse.ArgumentParser, *, solver: bool = True, prove: bool = True
 ) -> None:
     """DATA and the flags for data, limits, targets and solver. `solver=False` omits --solver."""
-    from portsel_gui.cli.data_flags import add_data_flags
-
     add_limit_flags(parser)
     add_solver_flags(parser, solver=solver, prove=prove)
     add_data_flags(parser)
 
 
 def load_problem(args: argparse.Namespace) -> Problem:
-    from portsel_gui.cli.data_flags import market_from
+    """Prints what was assumed on the way."""
+    project = load_data(args)
+    project = replace(
+        project,
+        mandate=mandate_from(args, project.mandate),
+        settings=settings_from(args, project.settings),
+    )
+    for path in args.assets or ():
+        project = _with_asset_table(args, project, path)
+    market = estimate_market(project.dataset, project.estimate_options)
+    say_notes(args, market.notes)
+    if args.groups:
+        attached = read_group_table(args.groups, project.mandate, read_options(args))
+        say_notes(args, attached.notes)
+        project = replace(project, mandate=attached.mandate)
+    if args.holdings:
+        project = _with_holdings(args, project, market)
+    return Problem(market, project)
 
-    settings = settings_from(args, SolverSettings())
-    market = market_from(args)
-    return Problem(market, mandate_from(args, market, Mandate()), settings)
+
+def load_data(args: argparse.Namespace) -> Project:
+    """DATA as a project, with the flags for estimating laid over its choices."""
+    projects = [path for path in args.data if is_project(path)]
+    options = read_options(args)
+    if not projects:
+        estimating = estimate_options(args)  # a bad flag is refused before a long read
+        return Project(read_dataset(args.data, options), options, estimating)
+    if len(args.data) > 1:
+        raise InputError("A project holds its own data.", "Give it alone.", file=projects[0])
+    # These two also apply to the tables of assets, groups, holdings and targets.
+    if replace(options, encoding=None, decimal=None) != ReadOptions():
+        raise InputError(
+            "A project's data is already read, so the flags for reading cannot change it.",
+            "Leave them out, or give the original files.",
+            file=projects[0],
+        )
+    project = load_project(projects[0])
+    estimating = estimate_options(args, project.estimate_options)
+    return replace(project, estimate_options=estimating, results=None)
+
+
+def say_notes(args: argparse.Namespace, notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.warning or not args.quiet:
+            say(f"{'Warning' if note.warning else 'Note'}: {note.text}")
+
+
+def _with_asset_table(args: argparse.Namespace, project: Project, path: str) -> Project:
+    attached = read_asset_table(path, project.dataset.names, project.mandate, read_options(args))
+    say_notes(args, attached.notes)
+    own_returns = {**project.estimate_options.own_returns, **attached.own_returns}
+    estimating = replace(project.estimate_options, own_returns=own_returns)
+    return replace(project, mandate=attached.mandate, estimate_options=estimating)
+
+
+def _with_holdings(args: argparse.Namespace, project: Project, market: Market) -> Project:
+    attached = read_holdings(
+        args.holdings, market, project.mandate, args.holdings_as, read_options(args)
+    )
+    say_notes(args, attached.notes)
+    trades = replace(project.trades, capital=attached.capital or project.trades.capital)
+    return replace(project, mandate=attached.mandate, trades=trades)

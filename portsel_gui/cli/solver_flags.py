@@ -3,8 +3,10 @@
 import argparse
 from dataclasses import replace
 
+from portsel_gui.cli.data_flags import read_options
 from portsel_gui.cli.paper_flags import add_paper_flags, paper_settings
 from portsel_gui.cli.values import given, number, whole
+from portsel_gui.files.target_table import read_targets
 from portsel_gui.model.settings import SolverSettings
 
 
@@ -47,4 +49,8 @@ def settings_from(args: argparse.Namespace, base: SolverSettings) -> SolverSetti
         changes |= {"points": args.points, "targets": None}
     elif args.target is not None:
         changes["targets"] = (args.target,)
+    elif args.targets is not None:
+        changes["targets"] = read_targets(args.targets, read_options(args))
+    if "solver" in changes:
+        changes["solver"] = changes["solver"].strip().lower()
     return replace(base, paper=paper_settings(args, base.paper), **changes)

@@ -36,10 +36,14 @@ class Watch:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+        self.clear()
         if self._previous is not None:
             signal.signal(signal.SIGINT, self._previous)
+
+    def clear(self) -> None:
+        """Takes the bar off the terminal, before anything else is printed there."""
+        if self._bar is not None:
+            self._bar.close()
 
     def exit_status(self, found_any: bool) -> int:
         if self.stop.is_set():
