@@ -1,17 +1,23 @@
 """What the window is working on. It has no Qt in it: panels read it, change it and listen to it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from portsel_gui.model.data_options import EstimateOptions, ReadOptions
+from portsel_gui.model.dataset import Dataset
+from portsel_gui.model.errors import PortselError
 from portsel_gui.model.frontier import Frontier, Point
 from portsel_gui.model.limits import Limits, resolve_limits
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.settings import SolverSettings
+from portsel_gui.model.trades import TradeSettings
+from portsel_gui.ui.undo import UndoStack
 from portsel_gui.ui.units import Units
 
 
@@ -24,7 +30,19 @@ class Change(Flag):
     RESULT = auto()  # a run ended, or the result was replaced or cleared
     SELECTION = auto()
     KEPT = auto()
+    TRADES = auto()
+    STATE = auto()  # `updating` or `problem`
     INPUTS = MARKET | MANDATE | SETTINGS
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The data behind the market, and the choices that made one of it."""
+
+    dataset: Dataset
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    estimate_options: EstimateOptions = field(default_factory=EstimateOptions)
+    paths: tuple[Path, ...] = ()  # none for a paste or a project
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +63,22 @@ class Document:
     """Read the attributes freely; change them only through the methods, which tell listeners."""
 
     def __init__(self) -> None:
+        self.source: Source | None = None
         self.market: Market | None = None
         self.mandate = Mandate()
         self.settings = SolverSettings()
         self.risk_free = 0.0  # a fraction per year
         self.result: Result | None = None
-        self.previous: Result | None = None  # the run before, on the same market
+        self.previous: Result | None = None  # the result before the last edit, to compare with
         self.live: Result | None = None  # the newest snapshot of a run under way
         self.active: int | None = None  # the point that run last worked on
         self.selection: tuple[int, ...] = ()  # points of `result`; the last is the one shown
         self.kept: Mapping[str, Point] = {}  # by the name given; each has a portfolio
+        self.trades = TradeSettings()
+        self.updating = False  # a run on the present inputs is under way, or about to be
+        self.problem: PortselError | None = None  # why the present inputs cannot be solved
+        self.steps: UndoStack[Mandate] = UndoStack()
+        self._before_edit: Result | None = None
         self._listeners: list[tuple[Change, Callable[[], None]]] = []
 
     def subscribe(self, changes: Change, listener: Callable[[], None]) -> None:
@@ -76,6 +100,11 @@ class Document:
         )
 
     @property
+    def looks_stale(self) -> bool:
+        """A result about to be replaced is spared, or it would flicker while a slider moves."""
+        return self.stale and (self.live is not None or not self.updating)
+
+    @property
     def selected_point(self) -> Point | None:
         if self.result is None or not self.selection:
             return None
@@ -86,9 +115,26 @@ class Document:
         point = self.selected_point
         return point.portfolio if point else None
 
-    def set_market(self, market: Market | None) -> None:
+    @property
+    def watched_point(self) -> Point | None:
+        """The point that a run is working on, or else the selected one."""
+        if self.live and self.active is not None:
+            return self.live.frontier.points[self.active]
+        return self.selected_point
+
+    def kept_now(self) -> dict[str, Portfolio]:
+        """The kept portfolios that the market can price, with their figures on that market."""
+        market = self.market
+        return {
+            name: Portfolio.from_weights(market, found.dense(market))
+            for name, point in self.kept.items()
+            if market and (found := point.portfolio) and market.position.keys() >= set(found.names)
+        }
+
+    def set_market(self, market: Market | None, source: Source | None = None) -> None:
         """The result stays, stale, only if it is about the same assets and the same periods."""
         old, self.market, self.previous, self.live = self.market, market, None, None
+        self.source, self._before_edit = source, None
         changes = Change.MARKET | Change.UNITS
         if not (old and market and _same_assets_and_periods(old, market)):
             self.result, self.selection = None, ()
@@ -97,15 +143,30 @@ class Document:
 
     def set_mandate(self, mandate: Mandate) -> None:
         if mandate != self.mandate:
+            if self.steps.record(self.mandate):
+                self._before_edit = self.result
             self.mandate = mandate
             self._tell(Change.MANDATE)
+
+    def reset_mandate(self, mandate: Mandate) -> None:
+        """Starts afresh, with nothing to undo."""
+        self.steps.clear()
+        self._restore(mandate)
+
+    def undo(self) -> None:
+        if self.steps.past:
+            self._restore(self.steps.undo(self.mandate))
+
+    def redo(self) -> None:
+        if self.steps.future:
+            self._restore(self.steps.redo(self.mandate))
 
     def edit_mandate(self, **fields: Any) -> None:
         self.set_mandate(replace(self.mandate, **fields))
 
     def set_settings(self, settings: SolverSettings) -> None:
         if settings != self.settings:
-            self.settings = settings
+            self.settings, self._before_edit = settings, self.result
             self._tell(Change.SETTINGS)
 
     def edit_settings(self, **fields: Any) -> None:
@@ -116,6 +177,16 @@ class Document:
             self.risk_free = per_year
             self._tell(Change.UNITS)
 
+    def set_trades(self, trades: TradeSettings) -> None:
+        if trades != self.trades:
+            self.trades = trades
+            self._tell(Change.TRADES)
+
+    def set_state(self, updating: bool, problem: PortselError | None) -> None:
+        if (updating, problem) != (self.updating, self.problem):
+            self.updating, self.problem = updating, problem
+            self._tell(Change.STATE)
+
     def set_live(self, snapshot: Result | None, active: int | None = None) -> None:
         self.live, self.active = snapshot, active
         self._tell(Change.PROGRESS)
@@ -124,10 +195,9 @@ class Document:
         """The selection moves to the nearest return, or at first to the best Sharpe ratio."""
         old, was_selected = self.result, self.selected_point
         self.result, self.live, self.active = result, None, None
-        if not (old and result and old.market is result.market):
-            self.previous = None
-        elif (old.mandate, old.settings) != (result.mandate, result.settings):
-            self.previous = old
+        before = self._before_edit
+        comparable = before and result and before.market is result.market
+        self.previous = before if comparable else None
         if not (old and result and _targets(old) == _targets(result) and self._selection_holds()):
             self.selection = self._default_selection(was_selected)
         self._tell(Change.RESULT | Change.SELECTION)
@@ -142,6 +212,10 @@ class Document:
     def set_kept(self, kept: Mapping[str, Point]) -> None:
         self.kept = dict(kept)
         self._tell(Change.KEPT)
+
+    def _restore(self, mandate: Mandate) -> None:
+        self.mandate, self._before_edit = mandate, self.result
+        self._tell(Change.MANDATE)
 
     def _selection_holds(self) -> bool:
         found = self.result.frontier.portfolios if self.result else {}

@@ -1,16 +1,15 @@
 """Reads a number typed in the window."""
 
-import math
+from PySide6.QtCore import QLocale
 
-from portsel_gui.model.errors import InputError
+from portsel_gui.files.reading.numbers import parse_number
 
 
 def typed_number(text: str, percent: bool = False) -> float:
-    """With `percent`, "7.5" and "7.5%" both give 0.075."""
-    try:
-        value = float(text.replace("%", "").replace(" ", "").replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"“{text}” is not a number.", "Type one such as 7.5.")
-    return value / 100 if percent else value
+    """With `percent`, "7.5" and "7.5%" both give 0.075.
+
+    1,234 is read as the user's region writes it. 1.234 is always a decimal, since that is how the
+    window shows numbers, and so is any percentage: nobody means 1,234%.
+    """
+    comma = "," in text and "." not in text and (percent or QLocale().decimalPoint() == ",")
+    return parse_number(text, decimal="comma" if comma else "point", in_percent=percent)
