@@ -89,7 +89,7 @@ cdef class Search:
             self.explore(depth + 1)
 
     cdef inline double cutoff(self) noexcept nogil:
-        return min(self.distance * (1 - self.gap), BEYOND_ANY_DISTANCE)
+        return self.distance * (1 - self.gap) if self.distance < INFINITY else BEYOND_ANY_DISTANCE
 
     cdef int branching_asset(self) noexcept nogil:
         """The coarsest undecided asset: finer ones can then make up for its error."""
@@ -189,7 +189,7 @@ cdef class Search:
     cdef double relax(self, double *multipliers) noexcept nogil:
         """Improves the multipliers in place, and returns the highest bound met on the way."""
         cdef int r, _
-        cdef double along, highest = self.bound(multipliers)
+        cdef double along, highest = max(self.bound(multipliers), 0.0)
         for _ in range(NEWTON_STEPS):
             self.work_left -= self.size * (self.rows + 4) + 50
             if highest >= self.cutoff() or self.stop[0] or not self.aim(multipliers):
