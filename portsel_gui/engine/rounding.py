@@ -7,10 +7,11 @@ import numpy as np
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.engine.lots.grid import SLACK, Grid, Row, mandate_rows, steps_within
-from portsel_gui.engine.lots.nearest import nearest
-from portsel_gui.model.arrays import Floats, Indices
+from portsel_gui.engine.lots.nearest import Nearest, nearest
+from portsel_gui.model.arrays import Floats
 from portsel_gui.model.check import broken_limits
-from portsel_gui.model.errors import InputError, LimitsConflict
+from portsel_gui.model.errors import InputError, LimitsConflict, PortselError
+from portsel_gui.model.frontier import OPTIMALITY_GAP, Point, Status
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
@@ -18,6 +19,7 @@ from portsel_gui.model.trades import SearchGaveUp
 from portsel_gui.model.wording import listing, percent
 
 MOST_DECIMALS = 8  # a finer step is within the slack of the check
+_STEPS_FOR_TARGET = 3
 _REMEDY = "Keep more decimals, or widen the limits."
 
 
@@ -42,10 +44,35 @@ def round_portfolio(
     rounded = np.zeros(len(market))
     rounded[held] = _largest_remainders(weights[held] * scale, scale) / scale
     if broken_limits(market, limits, rounded):
-        rounded[held] = _searched(market, limits, weights, held, scale, stop) / scale
+        grid, rows = _problem(market, limits, weights, scale)
+        found = nearest(grid, rows, stop, quick=True)
+        if found.choices is None:
+            raise _failure(found, scale)
+        rounded[held] = np.rint(grid.weights(found.choices) * scale) / scale
     if faults := broken_limits(market, limits, rounded):
         raise RuntimeError(f"Rounded weights failed their check: {listing(faults)}.")
     return Portfolio.from_weights(market, rounded, limits)
+
+
+def round_point(
+    market: Market, limits: Limits, point: Point, decimals: int, stop: StopFlag | None = None
+) -> Point:
+    """The point with rounded weights, and a target, status and bound that are true of them.
+
+    If no weights within a few steps reach the target, it is lowered, and its bound is dropped.
+    """
+    if point.portfolio is None:
+        return point
+    rounded = round_portfolio(market, limits, point.portfolio, decimals, stop)
+    if broken_limits(market, limits, rounded.dense(market), point.target):
+        reaching = _reaching(market, limits, point.portfolio, point.target, 10**decimals, stop)
+        if reaching is None:
+            return Point(rounded.expected_return, Status.FEASIBLE, rounded)
+        rounded = reaching
+    bound = min(point.lower_bound, rounded.variance)
+    proved = bound >= rounded.variance * (1 - OPTIMALITY_GAP)
+    status = Status.OPTIMAL if proved else Status.FEASIBLE
+    return replace(point, portfolio=rounded, status=status, lower_bound=bound)
 
 
 def admitted_weights(market: Market, limits: Limits, portfolio: Portfolio) -> Floats:
@@ -71,32 +98,54 @@ def _largest_remainders(units: Floats, total: int) -> Floats:
     return whole
 
 
-def _searched(
-    market: Market,
-    limits: Limits,
-    weights: Floats,
-    held: Indices,
-    scale: int,
-    stop: StopFlag | None,
-) -> Floats:
-    step, steps = np.full(len(held), 1 / scale), f"steps of {percent(1 / scale)}"
+def _problem(market: Market, limits: Limits, weights: Floats, scale: int) -> tuple[Grid, list[Row]]:
+    held = np.flatnonzero(weights)
+    step = np.full(len(held), 1 / scale)
     least, choices = steps_within(limits.low[held], limits.high[held], 0 * step, step)
     must_hold = limits.required[held] | (weights[held] >= step)
     for asset in held[must_hold & (choices == 0)]:
         span = f"{percent(limits.low[asset])} to {percent(limits.high[asset])}"
         rule = f"{market.names[asset]} at {span}"
-        raise LimitsConflict(f"No weight in {steps} puts {rule}.", _REMEDY, [rule])
+        cause = f"No weight in steps of {percent(1 / scale)} puts {rule}."
+        raise LimitsConflict(cause, _REMEDY, [rule])
     grid = Grid(weights[held], limits.current[held], least * step, step, choices, must_hold)
     total = "a total of 100%"
     rows = [Row(total, 1 + SLACK, 1.0), Row(total, SLACK - 1, -1.0)]
-    rows += [_on_steps(row, scale) for row in mandate_rows(limits, held)]
-    found = nearest(grid, rows, stop)
-    if found.choices is not None:
-        return np.rint(grid.weights(found.choices) * scale)
+    return grid, rows + [_on_steps(row, scale) for row in mandate_rows(limits, held)]
+
+
+def _reaching(
+    market: Market,
+    limits: Limits,
+    portfolio: Portfolio,
+    target: float,
+    scale: int,
+    stop: StopFlag | None,
+) -> Portfolio | None:
+    weights = portfolio.dense(market)
+    held = np.flatnonzero(weights)
+    grid, rows = _problem(market, limits, weights, scale)
+    rates = limits.cost[held] / limits.horizon
+    selling = limits.cost_per_period(weights) - rates @ np.abs(weights - limits.current)[held]
+    size = float(np.max(np.abs(market.mean[held]) + rates)) or 1.0  # scales it like other rows
+    row = Row("the target", -(target + selling) / size, -market.mean[held] / size, rates / size)
+    choices = nearest(grid, [*rows, row], stop, quick=True).choices
+    if choices is None:
+        return None
+    rounded = np.zeros(len(market))
+    rounded[held] = np.rint(grid.weights(choices) * scale) / scale
+    too_far = np.abs(rounded - weights).max() > _STEPS_FOR_TARGET / scale
+    if too_far or broken_limits(market, limits, rounded, target):
+        return None
+    return Portfolio.from_weights(market, rounded, limits)
+
+
+def _failure(found: Nearest, scale: int) -> PortselError:
+    steps = f"steps of {percent(1 / scale)}"
     rules = f"{listing(found.rules)} with each holding between its smallest and largest position"
     if found.proved:
-        raise LimitsConflict(f"Weights in {steps} cannot meet {rules}.", _REMEDY, found.rules)
-    raise SearchGaveUp(f"No weights in {steps} were found that meet {rules}. {_REMEDY}")
+        return LimitsConflict(f"Weights in {steps} cannot meet {rules}.", _REMEDY, found.rules)
+    return SearchGaveUp(f"No weights in {steps} were found that meet {rules}. {_REMEDY}")
 
 
 def _on_steps(row: Row, scale: int) -> Row:

@@ -27,7 +27,7 @@ cdef inline double clamp(double value, double low, double high) noexcept nogil:
 cdef class Search:
     """Row 0 is the uninvested weight, which is squared and added to the distance."""
 
-    cdef const double[::1] wanted, current, first, step, limit, held
+    cdef const double[::1] wanted, current, first, step, held, allowed, limit
     cdef const double[:, ::1] linear, traded
     cdef const int[::1] stop
     cdef double[::1] low, high, x, choice, excess, direction, best
@@ -41,7 +41,7 @@ cdef class Search:
     def __init__(self, grid, linear, traded, held, limit, stop):
         self.wanted, self.current = grid.wanted, grid.current
         self.first, self.step = grid.first, grid.step
-        self.linear, self.traded, self.held, self.limit = linear, traded, held, limit
+        self.linear, self.traded, self.held, self.allowed = linear, traded, held, limit
         self.low, self.high = np.array(grid.must_hold, float), np.array(grid.count, float)
         self.rows, self.size = linear.shape
         self.x, self.choice, self.best = np.zeros((3, self.size))
@@ -52,8 +52,13 @@ cdef class Search:
         self.active, self.moving = np.zeros(self.rows, np.intc), np.zeros(self.size, np.intc)
         self.stop, self.distance = stop, INFINITY
 
-    def run(self, double gap, double work):
-        """True if it showed that nothing is nearer than `1 - gap` times the best distance."""
+    def run(self, double gap, double work, margins=0.0):
+        """True if it showed that nothing is nearer than `1 - gap` times the best distance.
+
+        With `margins` it aims that far inside the rows, and shows nothing.
+        """
+        self.limit = np.asarray(self.allowed) - margins
+        self.multipliers[0, :] = 0
         self.gap, self.work_left, self.complete = gap, work, True
         with nogil:
             self.explore(0)
@@ -109,7 +114,7 @@ cdef class Search:
         cdef int i, r
         cdef double total, distance = 0
         for r in range(self.rows):
-            total = -self.limit[r]
+            total = -self.allowed[r]
             for i in range(self.size):
                 total += self.term(r, i, self.weight(i, self.choice[i]))
             if r == 0:
