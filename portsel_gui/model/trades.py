@@ -74,3 +74,9 @@ class TradeList:
     @property
     def volatility_change(self) -> float:
         return self.reached.volatility - self.wanted.volatility
+
+    @property
+    def verdict(self) -> str:
+        if self.closest:
+            return "These are the closest whole lots within the limits."
+        return "These whole lots keep the limits, and are the closest that were found."
