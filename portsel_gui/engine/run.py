@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -52,16 +53,19 @@ class Run:
         self.threads = settings.threads or usable_cores()
         self.stop = StopFlag()
         self.curve: Curve | None = None
+        self.richest: Floats | None = None  # the weights with the highest return found
         self.notes: list[str] = []
         self._observer, self._caller_stop = observer, stop or StopFlag()
         self._lock = threading.Lock()
         self._started = self._last_update = time.perf_counter()
         self._deadline = self._started + (settings.time_limit or math.inf)
         self.begin("Preparing", 1)
-        self.set_targets(np.empty(0), np.empty(0))
+        self.set_targets(np.empty(0))
 
-    def set_targets(self, asked: Floats, unconstrained: Floats) -> None:
+    def set_targets(self, asked: Floats, unconstrained: Floats | None = None) -> None:
         """`unconstrained` is the variance with no limits at each target: a first lower bound."""
+        if unconstrained is None:
+            unconstrained = np.full(len(asked), math.nan)
         negated, first, self._asked = np.unique(-asked, return_index=True, return_inverse=True)
         self.targets: Floats = -negated
         self.unconstrained: Floats = unconstrained[first]
@@ -70,6 +74,32 @@ class Run:
         self._traces: list[Trace | None] = [None] * len(first)
         self._searched = np.zeros(len(first), bool)
         self._first_asked, self._active = first, -1
+
+    def adopt(self, frontier: Frontier) -> None:
+        """Goes on from an earlier result. Its portfolios are checked again."""
+        points = frontier.points
+        self.curve, self.notes = frontier.unconstrained, list(frontier.notes)
+        unconstrained = np.array([point.unconstrained_variance for point in points])
+        self.set_targets(np.array([point.target for point in points]), unconstrained)
+        for index, point in zip(self._asked.tolist(), points, strict=True):
+            self.bounds[index], self._traces[index] = point.lower_bound, point.trace
+            if point.status != Status.PENDING:
+                self.offer(index, point.portfolio.dense(self.market) if point.portfolio else None)
+
+    def aside(self, targets: Floats) -> "Run":
+        """A run on other targets that nobody watches, and that stops with this one."""
+        other = Run(self.market, self.limits, replace(self.settings, time_limit=None))
+        other.stop, other.richest = self.stop, self.richest
+        other.set_targets(targets)
+        return other
+
+    def allow(self, seconds: float) -> None:
+        """Starts the clock again, even if it had run out."""
+        self._deadline, self.stop = time.perf_counter() + seconds, StopFlag()
+
+    def index_of(self, point: int) -> int:
+        """Where a point of the frontier stands in `targets`."""
+        return int(self._asked[point])
 
     def open_targets(self) -> list[int]:
         """The targets that are not known to be out of reach."""
@@ -92,13 +122,24 @@ class Run:
         portfolio = Portfolio.from_weights(self.market, weights, self.limits)
         with self._lock:
             best = self.portfolios[index]
-            if best is not None and best.variance <= portfolio.variance:
+            if best is not None and _rank(best) <= _rank(portfolio):
                 return False
             self.portfolios[index] = portfolio
         return True
 
     def record(self, index: int, trace: Trace) -> None:
         self._traces[index], self._active = trace, index
+
+    def harmonise(self) -> None:
+        """A portfolio for a higher target serves the lower ones; a lower one's bound holds above."""
+        self.bounds = np.maximum.accumulate(self.bounds[::-1])[::-1].copy()
+        best: Portfolio | None = None
+        for index in np.flatnonzero(self._searched).tolist():
+            found = self.portfolios[index]
+            if best is not None and (found is None or best.variance < found.variance):
+                self.portfolios[index] = best
+            else:
+                best = found or best
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Runs tasks on the run's threads, while this one reports progress and minds the clock."""
@@ -150,3 +191,8 @@ class Run:
         unconstrained = float(self.unconstrained[index])
         target = float(self.targets[index])
         return Point(target, status, portfolio, unconstrained, bound, self._traces[index])
+
+
+def _rank(portfolio: Portfolio) -> tuple[float, tuple[str, ...], tuple[float, ...]]:
+    """Ties are broken by the portfolio itself, so the order that threads finish in is moot."""
+    return portfolio.variance, portfolio.names, portfolio.weights

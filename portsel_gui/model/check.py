@@ -11,8 +11,9 @@ WEIGHT_SLACK = 1e-9
 RETURN_SLACK = 1e-9  # as a share of the largest expected return, so that scale does not matter
 
 
-def return_slack(market: Market) -> float:
-    return RETURN_SLACK * float(np.abs(market.mean).max())
+def return_slack(market: Market, limits: Limits | None = None) -> float:
+    costs = float(limits.cost.max()) / limits.horizon if limits else 0.0
+    return RETURN_SLACK * (float(np.abs(market.mean).max()) + costs)
 
 
 def broken_limits(
@@ -32,7 +33,7 @@ def broken_limits(
         faults.append(f"turnover of {percent(limits.turnover(weights))}, over {percent(cap)}")
     if target is not None:
         earned = float(market.mean @ weights) - limits.cost_per_period(weights)
-        if earned < target and earned < target - return_slack(market):
+        if earned < target and earned < target - return_slack(market, limits):
             faults.append(f"a return of {percent(earned)}, under the target of {percent(target)}")
     return faults
 

@@ -1,0 +1,47 @@
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "loops.h" nogil:
+    void combine(double* out, double** rows, double* factors, int count, int length)
+    void add_scaled(double* out, double* row, double factor, int length)
+    void subtract_outer(double* matrix, int stride, double* left, double* right, int size)
+    void price_entrants(
+        double* out, double* base, double* slope, double* curvature, double* overlap,
+        double* low, double* high, double weight, double stiffness, int length)
+
+
+cdef class Memory:
+    cdef list blocks, arrays
+
+    cdef void* take(self, size_t size) except NULL
+    cdef double* doubles(self, size_t count) except NULL
+    cdef int* ints(self, size_t count) except NULL
+    cdef double** pointers(self, size_t count) except NULL
+    cdef double* keep_doubles(self, values) except NULL
+    cdef int* keep_ints(self, values) except NULL
+
+
+cdef void* address(array, size_t item_size) except NULL
+cdef object copy_doubles(double* values, size_t count)
+cdef object copy_ints(int* values, size_t count)
+cdef void sweep(double* matrix, int stride, int size, int k, double* work) noexcept nogil
+
+
+cdef inline int padded(int count) noexcept nogil:
+    return (count + 3) & ~3
+
+
+cdef inline double clamp(double value, double low, double high) noexcept nogil:
+    return low if value < low else (high if value > high else value)
+
+
+cdef inline uint64_t scramble(uint64_t value) noexcept nogil:
+    """The output function of SplitMix64."""
+    value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9ULL
+    value = (value ^ (value >> 27)) * 0x94D049BB133111EBULL
+    return value ^ (value >> 31)
+
+
+cdef inline double uniform(uint64_t* state) noexcept nogil:
+    state[0] += 0x9E3779B97F4A7C15ULL
+    return (scramble(state[0]) >> 11) / 9007199254740992.0

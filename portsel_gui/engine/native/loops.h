@@ -1,0 +1,68 @@
+/* The four loops that take most of the time. They are C for `restrict`, and so that Linux builds
+   carry an AVX2 copy, picked at load time. Both copies round alike: neither fuses nor reorders. */
+#pragma once
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define HOT static __attribute__((target_clones("avx2", "default"), unused))
+#else
+#define HOT static inline
+#endif
+
+#define COMBINE_BLOCK(WIDTH)                                                   \
+    for (; j + WIDTH <= length; j += WIDTH) {                                  \
+        double sum[WIDTH];                                                     \
+        for (int l = 0; l < WIDTH; l++) sum[l] = 0.0;                          \
+        for (int i = 0; i < count; i++) {                                      \
+            const double *row = rows[i] + j, factor = factors[i];              \
+            for (int l = 0; l < WIDTH; l++) sum[l] += factor * row[l];         \
+        }                                                                      \
+        for (int l = 0; l < WIDTH; l++) out[j + l] = sum[l];                   \
+    }
+
+/* out = sum of factors[i] * rows[i] */
+HOT void combine(double *__restrict out, double *const *rows, const double *factors, int count,
+                 int length) {
+    int j = 0;
+    COMBINE_BLOCK(32) COMBINE_BLOCK(16) COMBINE_BLOCK(8) COMBINE_BLOCK(4) COMBINE_BLOCK(1)
+}
+
+/* out += factor * row */
+HOT void add_scaled(double *__restrict out, const double *__restrict row, double factor,
+                    int length) {
+    for (int j = 0; j < length; j++) out[j] += factor * row[j];
+}
+
+/* matrix -= left * right', in whole blocks of four columns: rows and `right` must be padded. */
+HOT void subtract_outer(double *__restrict matrix, int stride, const double *__restrict left,
+                        const double *__restrict right, int size) {
+    for (int j = 0; j < size; j += 4) {
+        const double a = right[j], b = right[j + 1], c = right[j + 2], d = right[j + 3];
+        if (size > 64) break; /* column by column only while the matrix sits in the cache */
+        for (int i = 0; i < size; i++) {
+            double *cell = matrix + (size_t)i * stride + j;
+            const double factor = left[i];
+            cell[0] -= factor * a, cell[1] -= factor * b, cell[2] -= factor * c;
+            cell[3] -= factor * d;
+        }
+    }
+    if (size <= 64) return;
+    for (int i = 0; i < size; i++) {
+        double *row = matrix + (size_t)i * stride;
+        for (int j = 0; j < size; j++) row[j] -= left[i] * right[j];
+    }
+}
+
+/* For each entrant, the least over t in [low, high] of
+   base + slope t + curvature t^2 / 2 + stiffness (weight - overlap t)^2 / 2. */
+HOT void price_entrants(double *__restrict out, const double *base, const double *slope,
+                        const double *curvature, const double *overlap, const double *low,
+                        const double *high, double weight, double stiffness, int length) {
+    for (int j = 0; j < length; j++) {
+        const double pull = stiffness * overlap[j], least = low[j], most = high[j];
+        double t = (pull * weight - slope[j]) / (curvature[j] + pull * overlap[j]);
+        t = t > least ? t : least;
+        t = t < most ? t : most;
+        const double left = weight - overlap[j] * t;
+        out[j] = base[j] + t * (slope[j] + 0.5 * curvature[j] * t) + 0.5 * stiffness * left * left;
+    }
+}

@@ -1,0 +1,370 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+# cython: cpow=True
+"""A convex QP solver that starts from any basis and takes singular and linear objectives.
+
+It finds the saddle point of ½ z'Mz + c'z over a box. z holds the weights, then minus the
+multiplier of each constraint a'x ≥ -c; w = Mz + c holds the reduced gradients, then the slacks.
+A multiplier with a finite box makes its constraint a penalty. Index `columns` is the budget,
+whose multiplier is free and always basic.
+
+The method is Cottle and Dantzig's principal pivoting. An index is right if it is basic and within
+its box, or on a bound with w of the proper sign. One wrong index at a time is driven until it is
+right; any right one that would turn wrong on the way changes sides, so their number only grows.
+"""
+
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcpy
+
+from portsel_gui.engine.native.basics cimport (
+    add_scaled, combine, padded, sweep, uniform)
+
+cdef double PRIMAL_TOLERANCE = 2e-11
+cdef double NOISE = 1e-11  # rates below this share of a direction's size are rounding error
+
+
+cdef class Qp(Tableau):
+    def __init__(self, int capacity):
+        Tableau.__init__(self, capacity)
+        cdef size_t room = padded(capacity + 4)
+        self.z, self.w = self.memory.doubles(room), self.memory.doubles(room)
+        self.dz, self.dw = self.memory.doubles(room), self.memory.doubles(room)
+        self.low, self.high = self.memory.doubles(room), self.memory.doubles(room)
+        self.c, self.side = self.memory.doubles(room), self.memory.doubles(room)
+        self.ray, self.factors = self.memory.doubles(room), self.memory.doubles(room)
+        self.blocker_room, self.blocker_rate = self.memory.doubles(room), self.memory.doubles(room)
+        self.sources, self.blockers = self.memory.pointers(room), self.memory.ints(room)
+        self.stop = self.memory.ints(1)
+
+    cdef void place(self, int j) noexcept nogil:
+        """Puts a nonbasic j on its nearer bound. `side` is the sign w must have; 0 if any."""
+        cdef bint upper = self.high[j] - self.z[j] < self.z[j] - self.low[j]
+        self.side[j] = 0.0
+        if self.slot[j] < 0:
+            self.z[j] = self.high[j] if upper else self.low[j]
+            if self.low[j] < self.high[j]:
+                self.side[j] = 1.0 if upper == (j >= self.columns) else -1.0
+
+    cdef void set_bounds(self, int j, double low, double high) noexcept nogil:
+        """If a nonbasic j moves, `settle` must follow."""
+        cdef double before = self.z[j]
+        self.low[j], self.high[j] = low, high
+        self.place(j)
+        if self.z[j] != before:
+            add_scaled(self.w, self.row(j), self.z[j] - before, self.stride)
+            self.fresh = False
+
+    cdef void refresh(self) noexcept nogil:
+        """Recomputes w from z and M alone, free of the inverse's errors."""
+        cdef int count = 1, j
+        self.sources[0], self.factors[0] = self.c, 1.0
+        for j in range(self.total):
+            if self.z[j] != 0:
+                self.sources[count], self.factors[count] = self.row(j), self.z[j]
+                count += 1
+        combine(self.w, self.sources, self.factors, count, self.stride)
+        self.fresh = True
+
+    cdef void settle(self) noexcept nogil:
+        """Moves the basic z so that their w is zero."""
+        cdef int i
+        for i in range(self.size):
+            self.factors[i] = self.w[self.basic[i]]
+        combine(self.dz, self.inverse_rows, self.factors, self.size, padded(self.size))
+        for i in range(self.size):
+            self.z[self.basic[i]] += self.dz[i]
+        self.refresh()
+
+    cdef void resume(self) noexcept nogil:
+        """Rebuilds z and w from the basis, after any change to c or to the bounds."""
+        cdef int j
+        for j in range(self.total):
+            if self.slot[j] < 0 and self.high[j] == INFINITY:
+                self.start_cold()
+                return
+            self.place(j)
+        self.refresh()
+        self.settle()
+
+    cdef void refactor(self) noexcept nogil:
+        self.factor()
+        self.resume()
+
+    cdef void start_cold(self) noexcept nogil:
+        """Starts with the least risky column taking the whole budget."""
+        cdef int best = 0, j
+        cdef double least = INFINITY, cost
+        self.clear_basis()
+        for j in range(self.total):
+            self.z[j] = self.low[j] if j < self.columns else 0.0
+            if j < self.columns and self.low[j] < self.high[j]:
+                cost = self.c[j] + self.scale * self.covariance[self.asset[j] * (self.universe + 1)]
+                if self.shuffle:
+                    cost = uniform(&self.random)
+                if cost < least:
+                    best, least = j, cost
+        self.enlist(best)
+        self.enlist(self.columns)
+        self.factor()
+        for j in range(self.columns + 1, self.total):
+            if self.high[j] == INFINITY:
+                self.flip(j)
+        for j in range(self.total):
+            self.place(j)
+        self.refresh()
+        self.settle()
+
+    cdef Outcome solve(self, double cutoff) noexcept nogil:
+        """CUT_OFF means that the optimum seems to exceed `cutoff`; NO_SOLUTION leaves a `ray`.
+
+        After anything but SOLVED, the basis needs `resume` before it is used again.
+        """
+        cdef Outcome outcome = self.iterate(cutoff)
+        cdef int attempt = 0
+        while outcome == FAILED and attempt < 4 and not self.stop[0]:
+            # Ties broken at random get out of a degenerate cycle.
+            self.shuffle, self.random = attempt > 0, attempt
+            self.start_cold()
+            outcome = self.iterate(cutoff)
+            attempt += 1
+        self.shuffle = False
+        return outcome
+
+    cdef Outcome iterate(self, double cutoff) noexcept nogil:
+        cdef int repairs = 0, p
+        cdef Outcome outcome
+        self.steps_left = 100 + 20 * self.total
+        self.measure()
+        while True:
+            p = self.worst()
+            if p >= 0:
+                outcome = self.drive(p, cutoff if self.dual_feasible else INFINITY)
+                if outcome != SOLVED:
+                    return outcome
+            elif not self.fresh:
+                self.refresh()
+                self.measure()
+            elif self.accurate():
+                return SOLVED
+            elif repairs == 6:
+                return FAILED
+            else:
+                repairs += 1
+                if repairs % 3 == 2:
+                    self.refactor()
+                else:
+                    self.settle()
+                self.measure()
+
+    cdef void measure(self) noexcept nogil:
+        """The objective, and a tolerance for gradients in step with it."""
+        cdef double twice = 0.0, prices = 0.0
+        cdef int j
+        for j in range(self.total):
+            twice += self.z[j] * (self.w[j] + self.c[j])
+        for j in range(self.columns, self.total):
+            prices += fabs(self.z[j])
+        self.value = 0.5 * twice
+        self.dual_tolerance = 1e-15 + 1e-14 * prices + (
+            1e-9 * min(fabs(self.value), 1.0) if self.scale else 1e-12)
+
+    cdef bint accurate(self) noexcept nogil:
+        cdef int i, j
+        for i in range(self.size):
+            j = self.basic[i]
+            if not fabs(self.w[j]) <= (self.dual_tolerance if j < self.columns else 1e-12):
+                return False
+        return isfinite(self.value)
+
+    cdef int worst(self) noexcept nogil:
+        """The index to drive, or -1. Wrong prices go first: once gone, the value is a bound."""
+        cdef double dual = self.dual_tolerance, primal = PRIMAL_TOLERANCE, excess
+        cdef int by_dual = -1, by_primal = -1, i, j
+        cdef double* side = self.side
+        cdef double* w = self.w
+        for j in range(self.columns):
+            if -side[j] * w[j] > dual:
+                dual, by_dual = -side[j] * w[j], j
+        for j in range(self.columns, self.total):
+            if -side[j] * w[j] > primal:
+                primal, by_primal = -side[j] * w[j], j
+        for i in range(self.size):
+            j = self.basic[i]
+            excess = max(self.low[j] - self.z[j], self.z[j] - self.high[j])
+            if j < self.columns and excess > primal:
+                primal, by_primal = excess, j
+            elif j >= self.columns and excess > dual:
+                dual, by_dual = excess, j
+        self.dual_feasible = by_dual < 0
+        j = by_primal if by_dual < 0 else by_dual
+        if j >= 0:
+            self.direction = 1.0 if self.z[j] <= self.low[j] else -1.0
+        return j
+
+    cdef Outcome drive(self, int p, double cutoff) noexcept nogil:
+        """Moves z[p] and w[p] together in `direction`, until they are right."""
+        cdef double sense = self.direction * (1.0 if p < self.columns else -1.0)
+        cdef double near = self.low[p] if self.direction > 0 else self.high[p]
+        cdef double far = self.high[p] if self.direction > 0 else self.low[p]
+        cdef double noise, z_rate, w_rate, to_near, to_zero, to_far, step
+        cdef int q, i
+        self.fresh, self.side[p] = False, 0.0
+        while self.steps_left > 0 and not self.stop[0]:
+            self.steps_left -= 1
+            noise = NOISE * self.aim(p)
+            z_rate = 1.0 if self.slot[p] < 0 else self.direction * self.dz[self.slot[p]]
+            w_rate = 1.0 if self.slot[p] >= 0 else sense * self.dw[p]
+            to_near = time_to(self.direction * (near - self.z[p]), z_rate, noise)
+            to_far = time_to(self.direction * (far - self.z[p]), z_rate, noise)
+            to_zero = time_to(-sense * self.w[p], w_rate, noise * 1e-3 * (1 + 999 * (
+                p >= self.columns)))
+            self.step = max(to_near, min(to_zero, to_far))
+            q = self.first_blocker(p, noise)
+            step = self.step
+            if not step < INFINITY:
+                for i in range(self.columns, self.total):
+                    self.ray[i] = self.dz[self.slot[i]] if self.slot[i] >= 0 else 0.0
+                if self.slot[p] < 0:
+                    self.ray[p] = self.direction
+                return NO_SOLUTION if self.dual_feasible and step > 0 else FAILED
+            self.value += step * self.direction * z_rate * (self.w[p] + 0.5 * step * self.dw[p])
+            for i in range(self.size):
+                self.z[self.basic[i]] += step * self.dz[i]
+            if self.slot[p] < 0:
+                self.z[p] += step * self.direction
+            add_scaled(self.w, self.dw, step, self.stride)
+            if self.value + (self.w[p] * (near - self.z[p]) if p < self.columns else 0) > cutoff:
+                return CUT_OFF
+            if q < 0:
+                if (self.slot[p] >= 0) != (to_near <= to_zero < to_far) and step > 0:
+                    self.flip(p)
+                self.place(p)
+                return SOLVED
+            self.exchange(p, q, z_rate * w_rate)
+        return FAILED
+
+    cdef double aim(self, int p) noexcept nogil:
+        """Sets dz (by slot) and dw for a unit push on p. Returns the size of that direction."""
+        cdef int size = self.size, i
+        cdef double largest = 0.0, sign = self.direction
+        cdef double* source = self.dz
+        if self.slot[p] >= 0:
+            source = self.inverse_rows[self.slot[p]]
+            sign = -sign if p < self.columns else sign
+        else:
+            self.response(p, self.dz)
+        for i in range(size):
+            self.dz[i] = sign * source[i]
+            largest = max(largest, fabs(source[i]))
+        if self.slot[p] < 0:
+            self.basic_rows[size], self.dz[size] = self.rows[p], sign
+            largest, size = max(largest, 1.0), size + 1
+        combine(self.dw, self.basic_rows, self.dz, size, self.stride)
+        return largest
+
+    cdef int first_blocker(self, int p, double noise) noexcept nogil:
+        """Harris's ratio test: of the indices that stop `step` about as early, the firmest."""
+        cdef double limit = min(self.step, 1e100), room, rate, slack, firmest = 0.0
+        cdef double dual = self.dual_tolerance
+        cdef double* side = self.side
+        cdef double* w = self.w
+        cdef double* dw = self.dw
+        cdef int count = 0, found = -1, i, j
+        for j in range(self.total):
+            if side[j] * (w[j] + limit * dw[j]) < 0:
+                room, rate = side[j] * w[j], -side[j] * dw[j]
+                slack = dual if j < self.columns else PRIMAL_TOLERANCE
+                if rate > noise and room >= -slack:
+                    limit = min(limit, max(room + 0.5 * slack, 0.0) / rate)
+                    self.blockers[count], self.blocker_room[count] = j, room
+                    self.blocker_rate[count] = rate
+                    count += 1
+        for i in range(self.size):
+            j = self.basic[i]
+            rate = self.z[j] + limit * self.dz[i]
+            if (rate < self.low[j] or rate > self.high[j]) and j != p:
+                room = self.high[j] - self.z[j] if self.dz[i] > 0 else self.z[j] - self.low[j]
+                rate, slack = fabs(self.dz[i]), PRIMAL_TOLERANCE if j < self.columns else dual
+                if rate > noise and self.low[j] - slack <= self.z[j] <= self.high[j] + slack:
+                    limit = min(limit, max(room + 0.5 * slack, 0.0) / rate)
+                    self.blockers[count], self.blocker_room[count] = j, room
+                    self.blocker_rate[count] = rate
+                    count += 1
+        if self.step <= limit:
+            return -1
+        for i in range(count):
+            room, rate = self.blocker_room[i], self.blocker_rate[i]
+            if room <= limit * rate * (1 + 1e-15):
+                slack = rate * (uniform(&self.random) ** 4 if self.shuffle else 1.0)
+                if slack > firmest:
+                    firmest, found, self.step = slack, self.blockers[i], max(room, 0.0) / rate
+        return found
+
+    cdef void exchange(self, int p, int q, double own_rate) noexcept nogil:
+        """Moves the blocker q across the basis, and p with it if q alone would be singular."""
+        cdef bint q_leaves = self.slot[q] >= 0, p_leaves = self.slot[p] >= 0
+        cdef double cross = self.dz[self.slot[q]] if q_leaves else self.dw[q]
+        cdef double pivot = self.stage(q)
+        cdef int last, i
+        if fabs(pivot * own_rate) > 1e-3 * cross * cross:
+            sweep(self.inverse, self.inverse_stride, self.size, self.slot[q], self.work)
+        else:
+            if not p_leaves:
+                # p's border is the direction just followed.
+                last = self.size
+                self.enlist(p)
+                for i in range(last):
+                    pivot = -self.direction * self.dz[i]
+                    if i == last - 1 and not q_leaves:
+                        pivot = self.direction * cross
+                    self.inverse_rows[last][i], self.inverse_rows[i][last] = pivot, pivot
+                self.inverse_rows[last][last] = self.direction * self.dw[p]
+            self.sweep_pair(self.slot[p], self.slot[q])
+            if p_leaves:
+                self.remove(p)
+        if q_leaves:
+            self.remove(q)
+        self.place(q)
+
+    cdef void flip(self, int j) noexcept nogil:
+        cdef bint leaves = self.slot[j] >= 0
+        self.stage(j)
+        sweep(self.inverse, self.inverse_stride, self.size, self.slot[j], self.work)
+        if leaves:
+            self.remove(j)
+
+    cdef size_t snapshot_size(self) noexcept nogil:
+        return 1 + 6 * self.total + <size_t>self.size * (self.size + 1)
+
+    cdef void save(self, double* snapshot) noexcept nogil:
+        """All but M, whose edits the caller undoes."""
+        cdef double** vectors = [self.z, self.w, self.c, self.low, self.high, self.side]
+        cdef int i
+        snapshot[0] = self.size
+        snapshot += 1
+        for i in range(6):
+            memcpy(snapshot, vectors[i], self.total * sizeof(double))
+            snapshot += self.total
+        for i in range(self.size):
+            snapshot[0] = self.basic[i]
+            memcpy(snapshot + 1, self.inverse_rows[i], self.size * sizeof(double))
+            snapshot += self.size + 1
+
+    cdef void restore(self, double* snapshot) noexcept nogil:
+        cdef double** vectors = [self.z, self.w, self.c, self.low, self.high, self.side]
+        cdef int size = <int>snapshot[0], i
+        self.clear_basis()
+        snapshot += 1
+        for i in range(6):
+            memcpy(vectors[i], snapshot, self.total * sizeof(double))
+            snapshot += self.total
+        for i in range(size):
+            self.enlist(<int>snapshot[0])
+            memcpy(self.inverse_rows[i], snapshot + 1, size * sizeof(double))
+            snapshot += size + 1
+        self.fresh = False
+
+
+cdef inline double time_to(double distance, double rate, double noise) noexcept nogil:
+    if distance <= 0:
+        return 0.0
+    return distance / rate if rate > noise else INFINITY
