@@ -1,0 +1,148 @@
+"""Kept portfolios side by side, with the selected, the current and the equal-weight one."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget
+
+from portsel_gui.engine.side_by_side import Entry, SideBySide, side_by_side
+from portsel_gui.files.export import write_points
+from portsel_gui.ui.analysis.notes import Notes
+from portsel_gui.ui.analysis.saving import save_csv
+from portsel_gui.ui.analysis.view import AnalysisView, Work
+from portsel_gui.ui.dialogs.messages import confirm
+from portsel_gui.ui.dialogs.naming import ask_name
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.units import MISSING, Units, number_text, percent_text
+from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, row
+from portsel_gui.ui.widgets.table import Column, Table
+
+_LONGEST_HEADING = 130  # pixels
+_one_decimal = partial(percent_text, decimals=1)
+_OVERLAP_TIP = "The weight that two portfolios have in common: 100% if they are the same."
+
+
+class ComparisonTab(AnalysisView):
+    empty_text = "Open a market, run, and keep portfolios to compare them here."
+    shows_staleness = False  # everything here is measured on the present inputs
+
+    def __init__(self, document: Document) -> None:
+        changes = Change.MARKET | Change.MANDATE | Change.UNITS | Change.SELECTION | Change.KEPT
+        super().__init__(document, "Compare", changes)
+        self._entries: tuple[Entry, ...] = ()
+        self.figures, self.weights = Table("Portfolios"), Table("Weights side by side")
+        self.overlaps, self.notes = Table("Overlap"), Notes("Comparison notes", 3)
+        self.figures.selectionModel().selectionChanged.connect(self._offer_actions)
+        self.figures.doubleClicked.connect(self.rename)
+        self.hint = ElidedLabel(role="muted")
+        self.rename_button = button("Rename…", self.rename, "Renames the highlighted portfolio.")
+        self.remove_button = button("Remove…", self.remove, "Forgets the highlighted portfolios.")
+        tip = "Writes the highlighted kept portfolios to a CSV file, or all if none is highlighted."
+        self.export_button = button("Export kept…", self.export, tip)
+        self.details = QTabWidget()
+        self.details.setAccessibleName("Weights and overlap")
+        self.details.addTab(self.weights, "Weights")
+        self.details.setTabToolTip(self.details.addTab(self.overlaps, "Overlap"), _OVERLAP_TIP)
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.setChildrenCollapsible(False)
+        splitter.addWidget(self.figures)
+        splitter.addWidget(self.details)
+        splitter.setSizes([2100, 3400])
+        actions = row(self.hint, self.rename_button, self.remove_button, self.export_button)
+        actions.setStretch(0, 1)
+        content = column(actions, splitter, self.notes)
+        content.setStretch(1, 1)
+        self.lay_out(content)
+
+    def work(self) -> Work | None:
+        document = self.document
+        market, mandate, selected = document.market, document.mandate, document.selected_portfolio
+        kept = {name: point.portfolio for name, point in document.kept.items() if point.portfolio}
+        if market is None:
+            return None
+        return lambda _stop: side_by_side(market, mandate, kept, selected)
+
+    def display(self, answer: SideBySide) -> None:
+        units = self.document.units
+        if [entry.name for entry in self._entries] != [entry.name for entry in answer.entries]:
+            self.figures.clearSelection()
+        self._entries = entries = answer.entries
+        self.figures.set_rows([_figures(entry, units) for entry in entries], _columns(units))
+        headings = [Column(self._short(entry.name), percent_text, entry.name) for entry in entries]
+        weights = zip(answer.assets, answer.weights.tolist(), strict=True)
+        self.weights.set_rows(
+            [(asset, *(weight or None for weight in each)) for asset, each in weights],
+            [Column("Asset"), *headings],
+        )
+        overlaps = zip(entries, answer.overlaps.tolist(), strict=True)
+        self.overlaps.set_rows(
+            [(entry.name, *each) for entry, each in overlaps], [Column("In common"), *headings]
+        )
+        broken = [
+            f"{entry.name} breaks the present limits: {'; '.join(entry.faults)}."
+            for entry in entries
+            if entry.kept and entry.faults
+        ]
+        self.notes.set_lines([*answer.notes, *broken])
+        self._offer_actions()
+
+    def chosen(self) -> list[str]:
+        """The kept portfolios that are highlighted."""
+        entries = (self._entries[index] for index in self.figures.selected_rows())
+        return [entry.name for entry in entries if entry.kept and entry.name in self.document.kept]
+
+    def rename(self) -> None:
+        kept = self.document.kept
+        for old in self.chosen()[:1]:
+            if new := ask_name(self, "Rename portfolio", "New name:", old, set(kept) - {old}):
+                self.document.set_kept({new if name == old else name: kept[name] for name in kept})
+
+    def remove(self) -> None:
+        kept, chosen = self.document.kept, self.chosen()
+        question = "\n".join(["Remove from the kept portfolios?", *chosen[:10]])
+        if chosen and confirm(self, "Remove portfolios", question, "Remove"):
+            self.document.set_kept({name: kept[name] for name in kept if name not in chosen})
+
+    def export(self) -> None:
+        kept, market = self.document.kept, self.document.market
+        if market is not None and (names := self.chosen() or list(kept)):
+            points = [kept[name] for name in names]
+            save_csv(
+                self,
+                "kept portfolios",
+                lambda path, form: write_points(path, market, points, labels=names, form=form),
+            )
+
+    def _offer_actions(self) -> None:
+        kept, chosen = self.document.kept, self.chosen()
+        self.rename_button.setEnabled(len(chosen) == 1)
+        self.remove_button.setEnabled(bool(chosen))
+        self.export_button.setEnabled(bool(kept))
+        self.export_button.setText(f"Export {len(chosen) or 'all'} kept…" if kept else "Export…")
+        hint = "Click rows to choose; Ctrl adds more." if kept else "Press Keep to add a portfolio."
+        self.hint.setText(hint)
+
+    def _short(self, name: str) -> str:
+        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _LONGEST_HEADING)
+
+
+def _columns(units: Units) -> list[Column]:
+    return [
+        Column("Portfolio"),
+        Column(f"Return\n{units.per}", units.return_text, "Expected, net of trading costs."),
+        Column(f"Volatility\n{units.per}", units.volatility_text),
+        Column("Sharpe\nratio", number_text),
+        Column("Names\nheld", "{:,}".format),
+        Column("Turnover", _one_decimal, "Of the trades from the current portfolio."),
+        Column("Worst\nfall", _one_decimal, "The largest drawdown, in-sample."),
+        Column("Within\nlimits", str, "Whether it meets the limits as they are now."),
+    ]
+
+
+def _figures(entry: Entry, units: Units) -> tuple[object, ...]:
+    found = entry.portfolio
+    within = MISSING if entry.faults is None else "No" if entry.faults else "Yes"
+    return (
+        *(entry.name, found.expected_return, found.volatility, units.sharpe(found)),
+        *(len(found.names), entry.turnover, entry.worst_drawdown, within),
+    )

@@ -1,0 +1,99 @@
+"""The limits that the selected portfolio sits at, and its groups against theirs."""
+
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QComboBox
+
+from portsel_gui.engine.binding import Binding, GroupWeight, binding_limits, group_weights
+from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.wording import percent
+from portsel_gui.ui.analysis.bars import Bar, BarTable
+from portsel_gui.ui.analysis.notes import Notes
+from portsel_gui.ui.analysis.view import AnalysisView, Work
+from portsel_gui.ui.document import Change, Document, Result
+from portsel_gui.ui.units import percent_text
+from portsel_gui.ui.widgets.basics import column, describe, label, row
+from portsel_gui.ui.widgets.table import Column
+
+_WEIGHT = 1
+_COLUMNS = (
+    Column("Group"),
+    Column("Weight", partial(percent_text, decimals=1), "The marks on a bar are its limits."),
+    Column("Limits", str, "Least and most weight, and holdings out of the most allowed."),
+)
+
+
+class _Answer(NamedTuple):
+    binding: list[Binding]
+    groups: list[GroupWeight]
+
+
+class LimitsView(AnalysisView):
+    shows_staleness = False  # the panel around it does
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Limits", Change.RESULT | Change.SELECTION)
+        self._groups: list[GroupWeight] = []
+        self.binding = Notes("Limits that bind", most_lines=7)
+        self.grouping = QComboBox()
+        self.grouping.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.grouping.setMinimumContentsLength(10)
+        describe(self.grouping, "Grouping", "Which grouping of the assets to show.")
+        self.grouping.activated.connect(self._show_groups)
+        empty = "Load an asset table with a sector or region column to see groups here."
+        self.table = BarTable("Groups against their limits", _COLUMNS, empty)
+        self._bars = self.table.add_bars(_WEIGHT)
+        heading = label("Limits that bind", "heading")
+        describe(heading, "Limits that bind", "The portfolio has no room left at these limits.")
+        groups = row(label("Groups", "heading"), None, self.grouping)
+        content = column(heading, self.binding, groups, self.table, spacing=4)
+        content.setStretch(3, 1)
+        self.lay_out(content)
+
+    def work(self) -> Work | None:
+        result, portfolio = self.document.result, self.document.selected_portfolio
+        return (lambda _stop: _answer(result, portfolio)) if result and portfolio else None
+
+    def display(self, answer: _Answer) -> None:
+        lines = [f"• {binding.text(most_names=20)}" for binding in answer.binding]
+        self.binding.set_lines(lines or ["None: there is room at every limit."])
+        self._groups, shown = answer.groups, self.grouping.currentText()
+        limited_first = sorted(answer.groups, key=lambda group: not limits_text(group))
+        self.grouping.clear()
+        self.grouping.addItems(list(dict.fromkeys(group.column for group in limited_first)))
+        self.grouping.setCurrentText(shown)
+        self.grouping.setVisible(self.grouping.count() > 1)
+        self._show_groups()
+
+    def _show_groups(self) -> None:
+        groups = [group for group in self._groups if group.column == self.grouping.currentText()]
+        self._bars.set_bars([Bar(group.weight, group.name, _marks(group)) for group in groups])
+        self.table.set_rows([(group.name, group.weight, limits_text(group)) for group in groups])
+
+
+def limits_text(group: GroupWeight) -> str:
+    low, high, parts = group.min_weight, group.max_weight, []
+    if low is not None and high is not None:
+        parts.append(f"{percent(low).removesuffix('%')}–{percent(high)}")
+    elif low is not None:
+        parts.append(f"≥ {percent(low)}")
+    elif high is not None:
+        parts.append(f"≤ {percent(high)}")
+    if group.max_assets is not None:
+        parts.append(f"{group.holdings} of {group.max_assets}")
+    return ", ".join(parts)
+
+
+def _marks(group: GroupWeight) -> tuple[float, ...]:
+    return tuple(limit for limit in (group.min_weight, group.max_weight) if limit is not None)
+
+
+def _answer(result: Result, portfolio: Portfolio) -> _Answer:
+    market, weights = result.market, portfolio.dense(result.market)
+    return _Answer(
+        binding_limits(market, result.limits, weights),
+        group_weights(market, result.mandate, result.limits, weights),
+    )

@@ -1,0 +1,163 @@
+"""What the report says, as plain text: nothing here knows of pages or markup."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from portsel_gui.engine.analytics import risk_shares
+from portsel_gui.engine.binding import binding_limits, group_weights
+from portsel_gui.engine.control import StopFlag
+from portsel_gui.engine.lots.plan import plan_trades
+from portsel_gui.engine.rounding import round_portfolio
+from portsel_gui.model.errors import PortselError
+from portsel_gui.model.frontier import Point
+from portsel_gui.model.limits import unknown_holdings
+from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.trades import TradeSettings
+from portsel_gui.model.wording import count, listing, percent
+from portsel_gui.ui.analysis.limits_view import limits_text
+from portsel_gui.ui.analysis.trade_wording import Figure, trade_figures, trade_table
+from portsel_gui.ui.document import Result
+from portsel_gui.ui.sentences import market_summary, proof_text, run_summary, without_flags
+from portsel_gui.ui.units import Units, number_text, percent_text
+
+
+class Listing(NamedTuple):
+    """A table whose first column is a name."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """One point of a result, with all that a reader needs to judge it."""
+
+    result: Result
+    point: Point
+    units: Units
+    trading: TradeSettings
+
+    @property
+    def portfolio(self) -> Portfolio:
+        assert self.point.portfolio is not None
+        return self.point.portfolio
+
+    def figures(self) -> list[Figure]:
+        found, units = self.portfolio, self.units
+        return [
+            Figure(f"Expected return {units.per}", units.return_text(found.expected_return)),
+            Figure(f"Volatility {units.per}", units.volatility_text(found.volatility)),
+            Figure("Sharpe ratio", number_text(units.sharpe(found))),
+            Figure("Holdings", f"{len(found.names):,}"),
+        ]
+
+    def proof(self) -> str:
+        proof = f"{proof_text(self.point)}, for this target return and these limits."
+        if math.isnan(self.point.loss):
+            return proof
+        return f"{proof} The limits add {percent_text(self.point.loss)} to the variance."
+
+    def data(self) -> list[str]:
+        market = self.result.market
+        plain = [without_flags(note.text) for note in market.notes if not note.warning]
+        warnings = [f"Warning: {without_flags(note.text)}" for note in market.notes if note.warning]
+        summary = market_summary(market).replace("\n", ", ") + "."
+        tally = [f"The data drew {count(len(warnings), 'warning')}."] if len(warnings) > 1 else []
+        return [summary, *tally, *plain, *warnings]
+
+    def assumptions(self) -> list[str]:
+        units, mandate, settings = self.units, self.result.mandate, self.result.settings
+        lines = ["Expected returns and risks are estimates, not promises."]
+        if periods := units.periods_per_year:
+            lines.append(
+                f"A year is {periods:g} {units.period}s, not compounded. The risk-free rate is "
+                f"{percent(units.risk_free)} a year."
+            )
+        else:
+            lines.append("The data's frequency is unknown, so the risk-free rate is taken as 0%.")
+        if self.result.limits.cost.any():
+            differs = (self.result.limits.cost != mandate.cost).any()
+            own = " (some assets have their own)" if differs else ""
+            lines.append(
+                f"Returns are net of a trading cost of {percent(mandate.cost)}{own}, spread over "
+                f"{mandate.horizon:g} {units.period}{'' if mandate.horizon == 1 else 's'}."
+            )
+        solver = "automatic" if settings.solver == "auto" else settings.solver
+        run = run_summary(self.result.frontier, proving=True)
+        return [*lines, f"Solver {solver}, effort {settings.effort:g}, seed {settings.seed}. {run}"]
+
+    def limits(self) -> list[str]:
+        market, mandate, limits = self.result.market, self.result.mandate, self.result.limits
+
+        def named(assets: np.ndarray) -> list[str]:
+            return [market.names[asset] for asset in np.flatnonzero(assets)]
+
+        fewest = max(limits.min_assets, 1)
+        lines = [
+            f"Long-only and fully invested, in {fewest} to {limits.max_assets:,} holdings of "
+            f"{percent(mandate.min_weight)} to {percent(mandate.max_weight)} each."
+        ]
+        differs = (limits.low != mandate.min_weight) | (limits.high != mandate.max_weight)
+        own = [
+            f"{market.names[asset]} {percent(limits.low[asset])} to {percent(limits.high[asset])}"
+            for asset in np.flatnonzero(differs)
+        ]
+        kinds = {
+            "Own limits": own,
+            "Required": named(limits.required),
+            "Excluded": named(limits.excluded),
+        }
+        lines += [f"{kind}: {listing(names, 6)}." for kind, names in kinds.items() if names]
+        if limits.max_turnover is not None:
+            lines.append(f"Turnover of at most {percent(limits.max_turnover)}.")
+        if outside := unknown_holdings(market, mandate):
+            fate = "sold" if mandate.unknown_holdings == "sell" else "set aside"
+            lines.append(f"Held, not in the data, and {fate}: {listing(list(outside), 6)}.")
+        return lines
+
+    def binding(self) -> list[str]:
+        market = self.result.market
+        found = binding_limits(market, self.result.limits, self.portfolio.dense(market))
+        return [f"{each.text(4)}." for each in found] or ["None."]
+
+    def groups(self) -> Listing:
+        result = self.result
+        weights = self.portfolio.dense(result.market)
+        groups = group_weights(result.market, result.mandate, result.limits, weights)
+        rows = [(g.name, percent_text(g.weight), limits_text(g)) for g in groups if limits_text(g)]
+        return Listing(("Group", "Weight", "Limits"), rows)
+
+    def holdings(self, stop: StopFlag) -> tuple[list[str], Listing]:
+        market, found, notes = self.result.market, self.portfolio, []
+        try:
+            shown = round_portfolio(market, self.result.limits, found, 4, stop).holdings
+        except PortselError as error:
+            shown = found.holdings
+            why = getattr(error, "cause", error)
+            notes.append(f"These weights are rounded one by one, and may not add up. {why}")
+        risks = dict(zip(found.names, risk_shares(market, found).tolist(), strict=True))
+        names = sorted(found.names, key=lambda name: -shown.get(name, 0))
+        rows = [(n, percent_text(shown.get(n, 0.0)), percent_text(risks[n], 1)) for n in names]
+        return notes, Listing(("Asset", "Weight", "Risk share"), rows)
+
+    def trades(self, stop: StopFlag) -> tuple[list[Figure], list[str], Listing]:
+        result, nothing = self.result, Listing((), ())
+        held = any(rule.current_weight for rule in result.mandate.assets.values())
+        if self.trading.capital is None and not held:
+            return [], ["None are listed: no current holdings and no capital were given."], nothing
+        try:
+            plan = plan_trades(result.market, result.mandate, self.portfolio, self.trading, stop)
+        except PortselError as error:
+            return [], [f"There is no trade list. {without_flags(str(error))}"], nothing
+        columns, rows = trade_table(plan)
+        columns = columns[:7]  # the rest are for checking on screen
+        texts = [[column.text(row[at]) for at, column in enumerate(columns)] for row in rows]
+        basis = "In weights, since no capital was given."
+        if plan.capital is not None:
+            basis = f"Weights are shares of a capital of {plan.capital:,.2f}. {plan.verdict}"
+        table = Listing([column.title for column in columns], texts)
+        return trade_figures(plan, self.units), [basis, *plan.notes], table

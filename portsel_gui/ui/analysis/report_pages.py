@@ -1,0 +1,196 @@
+"""Lays the report out on one or two pages. All text reaches the markup through `_text`."""
+
+import datetime
+import html
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter, QTextDocument
+
+from portsel_gui import __version__
+from portsel_gui.engine.control import StopFlag
+from portsel_gui.ui.analysis.report_chart import HEIGHT, WIDTH, frontier_chart
+from portsel_gui.ui.analysis.report_content import Listing, Report
+from portsel_gui.ui.analysis.trade_wording import Figure
+from portsel_gui.ui.theme import LIGHT
+
+_DOTS_PER_INCH = 96  # sizes below are in these dots
+_FOOTER = 22
+_LONGEST_LINE = 420
+
+
+class _Fit(NamedTuple):
+    font: int
+    lines: int  # of each list of sentences
+    rows: int  # of each table
+    name: int  # characters
+    chart: float = 1.0
+
+
+# Smaller type is tried before anything is left out, and what is left out is said.
+_FITS = (
+    _Fit(11, 10, 200, 60),
+    _Fit(10, 8, 200, 44),
+    _Fit(9, 8, 200, 32),
+    *(_Fit(8, 8, rows, 26, 0.8) for rows in (200, 120, 100, 90, 80, 70, 60)),
+    *(_Fit(8, lines, 10 * lines, 26, 0.8) for lines in (5, 4, 3, 2, 1)),
+)
+
+
+def report_pdf(report: Report, stop: StopFlag | None = None) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    in_inches = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+    in_inches &= QLocale() != QLocale.c()
+    sizes = QPageSize.PageSizeId
+    writer.setPageSize(QPageSize(sizes.Letter if in_inches else sizes.A4))
+    writer.setPageMargins(QMarginsF(36, 36, 36, 24))
+    writer.setResolution(_DOTS_PER_INCH)
+    writer.setTitle("Portfolio report")
+    writer.setCreator(f"Portsel {__version__}")
+    _print(_fitted(report, writer, stop or StopFlag()), writer)
+    return bytes(buffer.data().data())
+
+
+def _fitted(report: Report, writer: QPdfWriter, stop: StopFlag) -> QTextDocument:
+    page = QSizeF(writer.width(), writer.height() - _FOOTER)
+    chart, markup = frontier_chart(report), _Markup(report, page.width(), stop)
+    for fit in _FITS:
+        font, document = QFont(), QTextDocument()
+        font.setPixelSize(fit.font)
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        document.documentLayout().setPaintDevice(writer)
+        document.setDefaultFont(font)
+        document.setDocumentMargin(0)
+        document.setUseDesignMetrics(True)
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), chart)
+        document.setPageSize(page)
+        document.setHtml(markup.whole(fit))
+        if document.pageCount() <= 2:
+            break
+    return document
+
+
+def _print(document: QTextDocument, writer: QPdfWriter) -> None:
+    size, pages = document.pageSize(), document.pageCount()
+    with QPainter(writer) as painter:
+        for page in range(pages):
+            if page:
+                writer.newPage()
+            painter.save()
+            painter.translate(0, -page * size.height())
+            document.drawContents(painter, QRectF(0, page * size.height(), *size.toTuple()))
+            painter.restore()
+            painter.setFont(document.defaultFont())
+            painter.setPen(QColor(LIGHT.muted))
+            footer = f"Portsel {__version__}, {datetime.date.today()}. Page {page + 1} of {pages}"
+            box = QRectF(0, size.height(), size.width(), _FOOTER)
+            painter.drawText(
+                box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom, footer
+            )
+
+
+def _text(text: str, longest: int = _LONGEST_LINE) -> str:
+    """Cut in the middle, since long names often differ only at the end."""
+    text = " ".join(text.split())
+    if len(text) > longest:
+        text = f"{text[: longest - longest // 3 - 1]}…{text[-(longest // 3) :]}"
+    return html.escape(text)
+
+
+def _side_by_side(cells: Sequence[str]) -> str:
+    width = 100 // len(cells)
+    last = len(cells) - 1
+    return "<table width='100%' cellspacing=0 cellpadding=0><tr>{}</tr></table>".format(
+        "".join(
+            f"<td width='{width}%' style='padding-right:{14 * (at < last)}px'>{cell}</td>"
+            for at, cell in enumerate(cells)
+        )
+    )
+
+
+class _Markup:
+    def __init__(self, report: Report, width: float, stop: StopFlag) -> None:
+        self._report, self._width, self._fit = report, width, _FITS[0]
+        self._holdings, self._trades = report.holdings(stop), report.trades(stop)
+
+    def whole(self, fit: _Fit) -> str:
+        self._fit, report = fit, self._report
+        width = fit.chart * self._width
+        chart = f"<img src='chart' width={width:.0f} height={width * HEIGHT / WIDTH:.0f}>"
+        left = self._section("Data", report.data())
+        left += self._section("Assumptions", report.assumptions())
+        right = self._section("Limits", report.limits())
+        right += self._table(report.groups(), fit.rows // 3, "groups")
+        right += self._section("Limits that bind", report.binding())
+        holding_notes, holdings = self._holdings
+        figures, trade_notes, trades = self._trades
+        parts = (
+            "<p style='font-size:22px; font-weight:600; margin:0'>Portfolio report</p>",
+            self._lines([report.result.market.title], LIGHT.muted),
+            self._figures(report.figures(), 19),
+            self._lines([report.proof()]),
+            self._section("Frontier", ()),
+            f"<p align=center style='margin:0'>{chart}</p>",
+            _side_by_side([left, right]),
+            self._section("Holdings", holding_notes),
+            self._in_columns(holdings),
+            self._section("Trades", trade_notes),
+            self._figures(figures, fit.font + 2),
+            self._table(trades, fit.rows, "lines; Export trades has them all", 2 * fit.name),
+        )
+        return f"<body style='color:{LIGHT.text}'>{''.join(parts)}</body>"
+
+    def _section(self, title: str, lines: Sequence[str]) -> str:
+        style = f"font-size:{self._fit.font + 3}px; font-weight:600; color:{LIGHT.accent}"
+        return f"<p style='{style}; margin:9px 0 3px 0'>{title}</p>{self._lines(lines)}"
+
+    def _lines(self, lines: Sequence[str], colour: str = LIGHT.text) -> str:
+        if (more := len(lines) - self._fit.lines) > 1:
+            lines = [*lines[: self._fit.lines], f"… and {more:,} more, shown in the window."]
+        return "".join(
+            f"<p style='margin:2px 0; color:{colour}'>{_text(line)}</p>" for line in lines if line
+        )
+
+    def _figures(self, figures: Sequence[Figure], size: int) -> str:
+        muted = f"<span style='color:{LIGHT.muted}'>{{}}</span>".format
+        cells = "".join(
+            f"<td width='25%'>{muted(_text(title))}<br>"
+            f"<span style='font-size:{size}px; font-weight:600'>{_text(value)}</span>"
+            f"{'<br>' + muted(_text(detail)) if detail else ''}</td>"
+            for title, value, detail in figures
+        )
+        look = f"cellspacing=0 cellpadding=6 bgcolor='{LIGHT.window}' style='margin:5px 0'"
+        return f"<table width='100%' {look}><tr>{cells}</tr></table>" if cells else ""
+
+    def _in_columns(self, listing: Listing) -> str:
+        across, rows = 2 if self._fit.font > 9 else 3, listing.rows[: self._fit.rows]
+        down = math.ceil(len(rows) / across)
+        tables = [
+            self._table(Listing(listing.headings, rows[at * down : (at + 1) * down]), down, "")
+            for at in range(across)
+        ]
+        more = len(listing.rows) - len(rows)
+        rest = f"… and {more:,} smaller holdings; Export has them all." if more else ""
+        return _side_by_side(tables) + self._lines([rest], LIGHT.muted)
+
+    def _table(self, listing: Listing, most: int, what: str, longest: int = 0) -> str:
+        def line(cells: Sequence[str], look: str) -> str:
+            name = f"<td>{_text(cells[0], longest or self._fit.name)}</td>"
+            rest = (f"<td align=right><nobr>{_text(cell)}</nobr></td>" for cell in cells[1:])
+            return f"<tr {look}>{name}{''.join(rest)}</tr>"
+
+        if not listing.rows:
+            return ""
+        head = line(listing.headings, f"bgcolor='{LIGHT.selection}'")
+        body = "".join(
+            line(row, f"bgcolor='{LIGHT.window}'" if at % 2 else "")
+            for at, row in enumerate(listing.rows[:most])
+        )
+        more = len(listing.rows) - most
+        rest = self._lines([f"… and {more:,} more {what}."] if more > 0 else [], LIGHT.muted)
+        look = f"cellspacing=0 cellpadding={2 if self._fit.font > 9 else 1} style='margin-top:3px'"
+        return f"<table width='100%' {look}><thead>{head}</thead>{body}</table>{rest}"

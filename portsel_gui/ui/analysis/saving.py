@@ -1,0 +1,19 @@
+"""Asks where a CSV file goes, and writes it in the user's form."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QLocale
+from PySide6.QtWidgets import QWidget
+
+from portsel_gui.files.csv_out import STANDARD, CsvForm
+from portsel_gui.ui import preferences
+from portsel_gui.ui.dialogs.files import ask_save_path
+from portsel_gui.ui.dialogs.messages import problems_shown
+
+
+def save_csv(parent: QWidget, what: str, write: Callable[[Path, CsvForm], None]) -> None:
+    if path := ask_save_path(parent, f"Export {what}", f"{what}.csv", "CSV file"):
+        regional = CsvForm.for_decimal_mark(QLocale().decimalPoint())
+        with problems_shown(parent, f"The {what} were not exported"):
+            write(path, regional if preferences.flag("regional_csv") else STANDARD)

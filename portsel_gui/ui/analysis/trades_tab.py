@@ -1,0 +1,97 @@
+"""The trades that lead to the selected portfolio, in whole lots."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QFrame, QGridLayout
+
+from portsel_gui.engine.lots.plan import plan_trades
+from portsel_gui.files.trades_out import write_trades
+from portsel_gui.model.trades import TradeList
+from portsel_gui.ui.analysis.notes import Notes
+from portsel_gui.ui.analysis.saving import save_csv
+from portsel_gui.ui.analysis.trade_wording import Figure, trade_figures, trade_table
+from portsel_gui.ui.analysis.view import AnalysisView, Work
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
+from portsel_gui.ui.widgets.fields import NumberField
+from portsel_gui.ui.widgets.table import Table
+
+_CAPITAL_TIP = (
+    "The value of the whole current portfolio, cash included, in the currency of the prices. "
+    "The shares held now follow from it and the current weights."
+)
+_LOT_TIP = "Shares are traded in multiples of this, unless the asset table gives a lot size."
+_NO_CAPITAL = "Type the capital above to turn these weights into shares, in whole lots."
+
+
+class TradesTab(AnalysisView):
+    """Trades follow the present holdings, prices and limits, even if the frontier is older."""
+
+    def __init__(self, document: Document) -> None:
+        changes = Change.RESULT | Change.SELECTION | Change.UNITS | Change.TRADES
+        super().__init__(document, "Trades", changes | Change.MARKET | Change.MANDATE)
+        self.plan: TradeList | None = None
+        self.capital = NumberField("Capital", _CAPITAL_TIP, low=0.01, step=1e4, empty="an amount")
+        self.lot = NumberField("Lot size", _LOT_TIP, low=1e-6)
+        self.capital.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 17))
+        self.lot.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 8))
+        self.capital.changed.connect(lambda value: self._edit(capital=value))
+        self.lot.changed.connect(lambda value: self._edit(lot=value))
+        self.stop_button = button("Stop", self.worker.stop, "Keep the best lots found so far.")
+        self.export_button = button("Export trades…", self.export, "Save the list as a CSV file.")
+        self.figures, self.table, self.notes = _Figures(), Table("Trades"), Notes("Trade notes", 5)
+        content = column(self.figures, self.table, self.notes)
+        content.setStretch(1, 1)
+        fields = (label("Capital"), self.capital, label("Lot size"), self.lot)
+        self.lay_out(content, row(*fields, STRETCH, self.stop_button, self.export_button))
+        self.stop_button.hide()
+        self.worker.busy_changed.connect(self.stop_button.setVisible)
+        self.forget()
+
+    def work(self) -> Work | None:
+        document = self.document
+        market, mandate, settings = document.market, document.mandate, document.trades
+        if market is None or (portfolio := document.selected_portfolio) is None:
+            return None
+        return lambda stop: plan_trades(market, mandate, portfolio, settings, stop)
+
+    def forget(self) -> None:
+        self.plan = None
+        self.export_button.setEnabled(False)
+        self.capital.set_value(self.document.trades.capital)
+        self.lot.set_value(self.document.trades.lot)
+
+    def display(self, answer: TradeList) -> None:
+        self.plan = answer
+        self.export_button.setEnabled(True)
+        self.figures.set_figures(trade_figures(answer, self.document.units))
+        columns, rows = trade_table(answer)
+        self.table.set_rows(rows, columns)
+        self.notes.set_lines([*answer.notes, answer.verdict if answer.capital else _NO_CAPITAL])
+
+    def export(self) -> None:
+        if (plan := self.plan) is not None:
+            save_csv(self, "trades", lambda path, form: write_trades(path, plan, form=form))
+
+    def _edit(self, **fields: float) -> None:
+        self.document.set_trades(replace(self.document.trades, **fields))
+
+
+class _Figures(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        grid = QGridLayout(self)
+        grid.setVerticalSpacing(1)
+        self.cells = [
+            [ElidedLabel(role=r) for r in ("muted", "heading", "muted")] for _ in range(4)
+        ]
+        for across, cells in enumerate(self.cells):
+            for down, cell in enumerate(cells):
+                grid.addWidget(cell, down, across)
+
+    def set_figures(self, figures: list[Figure]) -> None:
+        blanks = [Figure("", "")] * (len(self.cells) - len(figures))
+        for cells, figure in zip(self.cells, figures + blanks, strict=True):
+            for cell, text in zip(cells, figure, strict=True):
+                cell.setText(text)
