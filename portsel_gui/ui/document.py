@@ -122,15 +122,6 @@ class Document:
             return self.live.frontier.points[self.active]
         return self.selected_point
 
-    def kept_now(self) -> dict[str, Portfolio]:
-        """The kept portfolios that the market can price, with their figures on that market."""
-        market = self.market
-        return {
-            name: Portfolio.from_weights(market, found.dense(market))
-            for name, point in self.kept.items()
-            if market and (found := point.portfolio) and market.position.keys() >= set(found.names)
-        }
-
     def set_market(self, market: Market | None, source: Source | None = None) -> None:
         """The result stays, stale, only if it is about the same assets and the same periods."""
         old, self.market, self.previous, self.live = self.market, market, None, None

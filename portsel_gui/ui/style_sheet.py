@@ -36,13 +36,10 @@ QPushButton[role="primary"]:disabled, QPushButton:default:disabled {
 QPushButton[role="link"] {
     background: transparent; border-color: transparent; color: $accent; padding: 1px 3px;
 }
+QPushButton[role="link"][level="warning"] { color: $warning; font-weight: 600; }
 QPushButton[role="link"]:hover { text-decoration: underline; }
 QPushButton[role="link"]:focus { border-color: $accent; }
 QPushButton[role="link"]:disabled { color: $faint; }
-QToolButton[role="section"] {
-    border: 1px solid transparent; border-radius: 4px; font-weight: 600; padding: 3px 0;
-}
-QToolButton[role="section"]:focus { border-color: $accent; }
 
 QLineEdit {
     background: $surface; border: 1px solid $border; border-radius: 4px; padding: 3px 4px;

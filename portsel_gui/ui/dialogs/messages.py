@@ -7,6 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from portsel_gui.model.errors import PortselError
+from portsel_gui.ui.sentences import without_flags
+
+
+class Cancelled(Exception):
+    """The user called a step off, so there is nothing to report."""
 
 
 def message_box(parent: QWidget | None, title: str, text: str) -> QMessageBox:
@@ -18,8 +23,17 @@ def message_box(parent: QWidget | None, title: str, text: str) -> QMessageBox:
 
 
 def show_problem(parent: QWidget | None, title: str, problem: object) -> None:
-    box = message_box(parent, title, str(problem))
-    box.setIcon(QMessageBox.Icon.Warning)
+    show_news(parent, title, str(problem), QMessageBox.Icon.Warning)
+
+
+def show_news(
+    parent: QWidget | None,
+    title: str,
+    text: str,
+    icon: QMessageBox.Icon = QMessageBox.Icon.Information,
+) -> None:
+    box = message_box(parent, title, without_flags(text))
+    box.setIcon(icon)
     box.exec()
     box.deleteLater()
 
@@ -29,6 +43,8 @@ def problems_shown(parent: QWidget | None, title: str) -> Iterator[None]:
     """Ends the block with a message, not a traceback, on an error that the user can mend."""
     try:
         yield
+    except Cancelled:
+        pass
     except PortselError as error:
         show_problem(parent, title, error)
     except OSError as error:

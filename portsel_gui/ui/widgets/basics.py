@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QPushButton,
     QVBoxLayout,
     QWidget,
@@ -122,3 +123,16 @@ def _fill(
             layout.addLayout(item)
         else:
             layout.addWidget(item)
+
+
+def search_box(name: str, typed: Callable[[str], object]) -> QLineEdit:
+    box = QLineEdit(placeholderText=name, clearButtonEnabled=True)
+    box.setAccessibleName(name)
+    box.setAcceptDrops(False)
+    box.textChanged.connect(typed)
+    return box
+
+
+def plain_title(text: str) -> str:
+    """For menus and buttons, where & would mark a shortcut."""
+    return text.replace("&", "&&")

@@ -44,6 +44,7 @@ class Table(QTableView):
     def __init__(self, name: str, columns: Sequence[Column] = (), empty_text: str = "") -> None:
         super().__init__()
         self.source, self.empty_text = TableModel(columns), empty_text
+        self._wanted: list[int] = []
         self.source.setParent(self)
         self.setModel(self.source)
         self.setItemDelegate(_Editors(self))
@@ -63,7 +64,6 @@ class Table(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
         self.setSortingEnabled(True)
-        self._wanted: list[int] = []
         self.set_rows(())
 
     def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
@@ -136,6 +136,8 @@ class Table(QTableView):
     def _fit_columns(self) -> None:
         """Text gives way, or takes what is spare; numbers are never cut."""
         widths, columns = list(self._wanted), self.source.columns
+        if len(widths) != len(columns):  # a change of columns resizes before they are measured
+            return
         texts = [index for index, column in enumerate(columns) if not column.format]
         spare = self.viewport().width() - sum(widths)
         if spare >= 0:

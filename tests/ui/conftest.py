@@ -1,0 +1,82 @@
+import gc
+
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from portsel_gui.ui import theme
+from portsel_gui.ui.worker import stop_all_jobs
+from tests.ui.driving import Answers, settle
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """Keeps the preferences of whoever runs the tests out of them."""
+    monkeypatch.setenv("PORTSEL_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True)
+def collect_on_this_thread():
+    """As the application does: Qt crashes if a worker's collection destroys a widget."""
+    gc.disable()
+    yield
+    stop_all_jobs()
+    gc.collect(1)
+    gc.enable()
+
+
+@pytest.fixture
+def light(qapp):
+    if theme.current().dark or not qapp.styleSheet():
+        theme.apply("light")
+
+
+@pytest.fixture
+def answers(qapp):
+    """Stands in for the user at modal dialogs."""
+    user = Answers()
+    yield user
+    user.finish()
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    """Makes the next file dialogs return a path."""
+
+    def choose(path):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+        return path
+
+    return choose
+
+
+@pytest.fixture
+def new_window(qtbot, light, answers):
+    from portsel_gui.ui.main_window import MainWindow
+
+    windows = []
+
+    def make():
+        window = MainWindow()
+        windows.append(window)
+        window.resize(1280, 720)
+        window.reset_layout()
+        window.show()
+        window.activateWindow()
+        return window
+
+    yield make
+    for window in windows:
+        window.saving.modified = False
+        window.close()
+        window.deleteLater()
+
+
+@pytest.fixture
+def window(new_window):
+    """As it is at the first start, once the sample is solved."""
+    window = new_window()
+    window.begin([])
+    settle(window)
+    return window
