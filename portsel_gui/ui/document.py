@@ -17,6 +17,7 @@ from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.trades import TradeSettings
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.undo import UndoStack
 from portsel_gui.ui.units import Units
 
@@ -227,7 +228,7 @@ class Document:
     def _tell(self, changes: Change) -> None:
         for wanted, listener in tuple(self._listeners):
             if wanted & changes:
-                listener()
+                guarded(listener)()  # one view's fault must not leave the others behind
 
 
 def _targets(result: Result) -> list[float]:

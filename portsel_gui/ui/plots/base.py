@@ -13,6 +13,7 @@ from portsel_gui.files.atomic import write_bytes
 from portsel_gui.ui import theme
 from portsel_gui.ui.dialogs.files import ask_save_path
 from portsel_gui.ui.dialogs.messages import problems_shown
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.legend import Key, Legend
 from portsel_gui.ui.widgets.basics import ElidedLabel, column, label, row
 
@@ -118,6 +119,7 @@ class Plot(QFrame):
         super().showEvent(event)
         self._catch_up()
 
+    @guarded
     def _catch_up(self) -> None:
         if self._outdated:
             self._outdated = False

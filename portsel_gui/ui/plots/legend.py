@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded
 
 _MARK, _GAP, _LONGEST = 20, 12, 190
 
@@ -43,6 +44,7 @@ class Legend(QWidget):
         places = self._places(width)
         return int(places[-1].bottom()) if places else 0
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

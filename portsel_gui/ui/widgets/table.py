@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
 
 from portsel_gui.files.csv_out import protect_text
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.table_model import Column, Index, Row, TableModel
 
 __all__ = ["Column", "Table"]
@@ -108,10 +109,12 @@ class Table(QTableView):
         menu.addAction("Copy table", self.copy_all)
         menu.popup(event.globalPos())
 
+    @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_columns()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.source.order:

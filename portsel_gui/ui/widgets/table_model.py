@@ -10,6 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.basics import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -69,6 +70,7 @@ class TableModel(QAbstractTableModel):
         self._search = text.strip().casefold()
         self._rearrange()
 
+    @guarded
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
         self._rearrange()
@@ -79,6 +81,7 @@ class TableModel(QAbstractTableModel):
     def columnCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.columns)
 
+    @guarded
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _EDIT, _TIP, _ALIGN, _SWATCH):
             return None

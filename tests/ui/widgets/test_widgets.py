@@ -81,3 +81,14 @@ def test_columns_can_change_on_screen():
     table.show()
     table.set_rows([("A", 1)], [Column("Asset"), Column("Count", str)])
     assert table.columnWidth(1) > 0
+
+
+def test_fault_in_an_event_is_reported_and_survived(qtbot):
+    table = Table("Table", [Column("Asset")])
+    table.set_rows([("A",)] * 100)
+    table.show()
+    table._fit_columns = lambda: 1 / 0
+    with qtbot.captureExceptions() as faults:
+        table.source.set_rows([("A", 1)], [Column("Asset"), Column("Count", str)])
+    assert {kind for kind, *_ in faults} == {ZeroDivisionError}
+    del table._fit_columns
