@@ -35,7 +35,7 @@ _ESTIMATE_HELP = {
     "start": "first date to use",
     "end": "last date to use",
     "resample": "use longer periods than the data's",
-    "gaps": "leave out assets with short histories (default), or shorten everyone's",
+    "gaps": "for short histories: leave the asset out (default), shorten all, or keep each own",
     "gap_tolerance": "share of periods that leave-out gives up to keep assets (default: 10%%)",
 }
 

@@ -30,7 +30,7 @@ ESTIMATE_CHOICES = {
     "mean": ("historical", "shrunk"),
     "own_returns_per": ("period", "year"),
     "resample": ("weekly", "monthly", "quarterly", "yearly"),
-    "gaps": ("leave-out", "shorten"),
+    "gaps": ("leave-out", "shorten", "keep"),
 }
 
 

@@ -1,42 +1,199 @@
-"""Files or pasted text to a Dataset."""
+"""Files or pasted text to a Dataset: bytes → cells → layout → history."""
 
-import csv
-import os
-from collections.abc import Sequence
-from pathlib import Path
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 
 import numpy as np
 
+from portsel_gui.files.reading import size_limits
+from portsel_gui.files.reading.cells import read_cells
+from portsel_gui.files.reading.findings import Findings, NoTable, in_file
+from portsel_gui.files.reading.grid import Grid
+from portsel_gui.files.reading.layout import orient
+from portsel_gui.files.reading.meaning import interpret
+from portsel_gui.files.reading.moments import read_moments
+from portsel_gui.files.reading.orlib import is_orlib, read_orlib
+from portsel_gui.files.reading.panel import Panel, join
+from portsel_gui.files.reading.sheets import read_sheets
+from portsel_gui.files.reading.sources import Paths, Source, as_paths, find_sources
+from portsel_gui.files.reading.square import Square, find_squares
+from portsel_gui.files.reading.summary import summarise
 from portsel_gui.model.data_options import ReadOptions
-from portsel_gui.model.dataset import Dataset
+from portsel_gui.model.dataset import Ambiguous, Dataset
 from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import count, listing
 
-Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+__all__ = ["Paths", "read_dataset", "read_pasted"]
+
+_SHARED_OPTIONS = ("date_order", "decimal")
 
 
-def read_dataset(paths: Paths, options: ReadOptions | None = None) -> Dataset:
-    path = Path(paths if isinstance(paths, str | os.PathLike) else paths[0])
+def read_dataset(
+    paths: Paths,
+    options: ReadOptions | None = None,
+    on_file: Callable[[int, int], None] | None = None,
+) -> Dataset:
+    """Reads a file, several files or a folder. Raises Ambiguous where only the user can tell.
+
+    `on_file(done, total)` is called before each file, and may raise to give up.
+    """
+    given = as_paths(paths)
+    sources = find_sources(given)
+    name = str(given[0]) if len(given) == 1 else count(len(sources), "file")
+    title = given[0].resolve().name if len(given) == 1 else name
+    return _read(sources, options or ReadOptions(), name, title, on_file)
+
+
+def read_pasted(text: str, options: ReadOptions | None = None) -> Dataset:
+    """Reads cells copied from a spreadsheet, or any text that a file could hold."""
+    title = "Pasted data"
+    with in_file(title):
+        size_limits.check_bytes(len(text))
+    source = Source(title, lambda: text.encode(errors="replace") + b"\n")
+    return _read([source], replace(options or ReadOptions(), encoding=None), title, title, None)
+
+
+@dataclass
+class _Haul:
+    """What the files have given so far."""
+
+    findings: Findings
+    panels: list[Panel] = field(default_factory=list)
+    squares: list[Square] = field(default_factory=list)
+    undated: list[Grid] = field(default_factory=list)  # may hold the lists that go with a matrix
+    unused: list[InputError] = field(default_factory=list)
+    finished: Dataset | None = None
+    values: int = 0
+
+
+def _read(
+    sources: list[Source],
+    options: ReadOptions,
+    name: str,
+    title: str,
+    on_file: Callable[[int, int], None] | None,
+) -> Dataset:
+    haul = _Haul(Findings(options))
+    questions: list[tuple[Source, Ambiguous]] = []
+    with np.errstate(over="ignore", invalid="ignore"):
+        for done, source in enumerate(sources):
+            if on_file:
+                on_file(done, len(sources))
+            try:
+                _take(source, options, haul, alone=len(sources) == 1)
+            except Ambiguous as question:
+                if question.option not in _SHARED_OPTIONS:
+                    raise
+                questions.append((source, question))
+        _answer_from_siblings(questions, haul, sources)
+        with in_file(name):
+            dataset = _finish(haul)
+    findings = haul.findings
+    notes = (summarise(dataset, findings.guesses), *dict.fromkeys(findings.notes))
+    return replace(dataset, title=title, guesses=tuple(findings.guesses.values()), notes=notes)
+
+
+def _take(source: Source, options: ReadOptions, haul: _Haul, alone: bool) -> None:
+    findings = Findings(options)
     try:
-        return read_pasted(path.read_text(encoding="utf-8-sig"), options, path.name)
-    except (OSError, ValueError) as error:
-        raise InputError(f"It cannot be read: {error}.", file=str(path)) from None
+        with in_file(source.name):
+            _take_cells(source, read_cells(source, findings), findings, haul, alone)
+    except NoTable as error:
+        if alone or source.named:
+            raise
+        haul.unused.append(error)
+        return
+    if not alone:
+        origin = PurePath(source.name).name
+        findings.notes = [
+            replace(note, text=f"{origin}: {note.text}") if note.warning else note
+            for note in findings.notes
+        ]
+    haul.findings.absorb(findings)
 
 
-def read_pasted(text: str, options: ReadOptions | None = None, title: str = "Pasted") -> Dataset:
-    if "," not in text:
-        words = text.split()
-        n = int(words[0])
-        assets = np.array(words[1 : 1 + 2 * n], float).reshape(n, 2)
-        pairs = np.array(words[1 + 2 * n :], float).reshape(-1, 3)
-        i, j = pairs[:, :2].T.astype(int) - 1
-        matrix = np.zeros((n, n))
-        matrix[i, j] = matrix[j, i] = pairs[:, 2] * (assets[i, 1] * assets[j, 1])
-        names = tuple(f"A{asset + 1}" for asset in range(n))
-        return Dataset(names, "moments", matrix, mean=assets[:, 0], title=title)
-    header, *body = csv.reader(text.splitlines())
-    values = np.array([row[1:] for row in body], float)
-    if header[1] == "expected_return":
-        return Dataset(tuple(header[2:]), "moments", values[:, 1:], mean=values[:, 0], title=title)
-    dates = np.array([row[0] for row in body], "datetime64[D]")
-    weekly = "weekly" if np.median(np.diff(dates).astype(int)) == 7 else None
-    return Dataset(tuple(header[1:]), "prices", values, dates, frequency=weekly, title=title)
+def _take_cells(
+    source: Source, grids: list[Grid], findings: Findings, haul: _Haul, alone: bool
+) -> None:
+    layout = findings.options.layout
+    if len(grids) == 1 and layout in (None, "moments") and is_orlib(grids[0]):
+        if not alone:
+            raise InputError("An OR-Library file is a whole market.", "Open it by itself.")
+        haul.finished = read_orlib(grids[0], findings)
+        return
+    oriented = [orient(grid, layout) for grid in grids]
+    if layout in (None, "moments") and not any(dates for _, dates in oriented):
+        squares = [square for grid in grids for square in find_squares(grid)]
+        if squares and findings.options.sheet is None:
+            findings.guesses.pop("sheet", None)
+        if squares or not alone or layout:
+            haul.squares += squares
+            haul.undated += grids
+            if not squares:
+                haul.unused.append(NoTable("It has no dates.", "Add them.", file=source.name))
+            return
+    panel = read_sheets(oriented, findings)
+    haul.panels.append(
+        replace(panel, origin=source.name, names=[n or source.stem for n in panel.names])
+    )
+    haul.values += panel.values.size
+    size_limits.check_market(1, haul.values)
+
+
+def _answer_from_siblings(
+    questions: list[tuple[Source, Ambiguous]], haul: _Haul, sources: list[Source]
+) -> None:
+    """A short file may not show its date order or decimal mark, where those beside it do."""
+    guesses = haul.findings.guesses
+    known = {option: guesses[option].value for option in _SHARED_OPTIONS if option in guesses}
+    for source, question in questions:
+        if question.option not in known:
+            raise question
+        _take(source, replace(haul.findings.options, **known), haul, alone=False)  # type: ignore[arg-type]
+        haul.findings.note(f"{PurePath(source.name).name} is read as the other files are written.")
+    order = {source.name: index for index, source in enumerate(sources)}
+    haul.panels.sort(key=lambda panel: order[panel.origin])
+
+
+def _finish(haul: _Haul) -> Dataset:
+    findings = haul.findings
+    if haul.finished:
+        return haul.finished
+    if haul.squares and not haul.panels:
+        return read_moments(haul.squares, haul.undated, findings)
+    if haul.squares:
+        raise InputError("There is both a matrix and a history.", "Open one or the other.")
+    if findings.options.layout == "moments":
+        raise InputError(
+            "No matrix with the same names across and down was found.",
+            "Name its rows and columns alike, or choose another layout (--layout).",
+        )
+    if not haul.panels:
+        raise haul.unused[0]
+    for error in haul.unused:
+        findings.warn(f"{PurePath(error.file).name} is not used. {error.cause}")
+    _compare_fields(haul.panels, findings)
+    return interpret(join(_named_apart(haul.panels)), findings)
+
+
+def _named_apart(panels: list[Panel]) -> list[Panel]:
+    """Files that each hold one series, under the same heading and dates, go by their own names."""
+    if len(panels) < 2 or len({tuple(panel.names) for panel in panels}) > 1:
+        return panels
+    first, second = panels[:2]
+    if len(first.names) > 1 or first.days is None or second.days is None:
+        return panels
+    shared, here, there = np.intersect1d(first.days, second.days, return_indices=True)
+    if not len(shared) or np.allclose(first.values[here], second.values[there], equal_nan=True):
+        return panels
+    return [replace(panel, names=[PurePath(panel.origin).stem]) for panel in panels]
+
+
+def _compare_fields(panels: list[Panel], findings: Findings) -> None:
+    fields = Counter(panel.field.casefold() for panel in panels if panel.field)
+    if len(fields) > 1:
+        usual = fields.most_common(1)[0][0]
+        odd = [f"{p.names[0]} ({p.field})" for p in panels if p.field.casefold() not in ("", usual)]
+        findings.warn(f"Most files give {usual}, but not {listing(odd)}.")

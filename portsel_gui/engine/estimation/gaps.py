@@ -1,0 +1,183 @@
+"""Late listings, gaps and holidays. Nothing is ever filled in: assets or periods are left out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from portsel_gui.engine.estimation.series import Series
+from portsel_gui.model.arrays import Flags, Indices
+from portsel_gui.model.data_options import EstimateOptions
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.market import Note
+from portsel_gui.model.periods import moment, period_numbers
+from portsel_gui.model.wording import count, listing
+
+LONGEST_HOLIDAY = 5  # dates; a daily return may span these, as it spans a weekend
+MOST_HOLIDAYS = 0.25  # the share of days that aligning calendars may cost
+FEWEST_RETURNS = 2
+_NAMED_ONE_BY_ONE = 10
+
+
+def to_returns(series: Series, options: EstimateOptions, notes: list[Note]) -> Series:
+    """Simple returns under the gap rule. They hold NaN only under "keep"."""
+    present = ~np.isnan(series.values)
+    if present.all():
+        return _enough(_returns(series, np.arange(len(present)), present[:, 0]), "")
+    usual = 2 * present.sum(axis=1) > present.shape[1]
+    if usual.sum() <= FEWEST_RETURNS:
+        usual = present.any(axis=1)
+    if options.gaps == "shorten":
+        assets = np.ones(len(series.names), bool)
+    elif options.gaps == "keep":
+        assets = _own_returns(series, present[usual]) >= FEWEST_RETURNS
+    else:
+        assets = _affordable(series, present[usual], options.gap_tolerance)
+    if not assets.any():
+        raise InputError(
+            "Every asset has long gaps.", "Narrow the dates, or choose another rule (--gaps)."
+        )
+    rows = usual if options.gaps == "keep" else np.asarray(present[:, assets].all(axis=1))
+    returns = _returns(series.select(assets=assets), np.flatnonzero(rows), usual)
+    if options.gaps == "keep":
+        returns = _report_kept(returns, notes)
+    _report_left_out(series, present[usual], assets, notes)
+    shortest = series.names[int(np.where(assets, present.sum(axis=0), len(present) + 1).argmin())]
+    _enough(returns, f" The shortest history is that of {shortest}.")
+    _report_periods(series, present, usual, assets, rows, returns, options, notes)
+    return returns
+
+
+def _returns(series: Series, rows: Indices, usual: Flags) -> Series:
+    """From these rows only. A return that would span a gap is not one period's, and is dropped."""
+    values = series.values if len(rows) == len(series.values) else series.values[rows]
+    dates = None if series.dates is None else series.dates[rows]
+    if not series.prices:
+        return replace(series, values=values, dates=dates)
+    returns = values[1:] / values[:-1]
+    returns -= 1
+    skipped = np.diff(np.cumsum(usual)[rows]) - usual[rows][1:]
+    if dates is not None and series.frequency == "daily":
+        single = skipped <= LONGEST_HOLIDAY
+    elif dates is not None and series.frequency is not None:
+        single = (np.diff(rows) == 1) | (np.diff(period_numbers(dates, series.frequency)) <= 1)
+    else:
+        single = np.diff(rows) == 1
+    ends = None if dates is None else dates[1:]
+    return replace(series, values=returns, dates=ends, prices=False).select(single)
+
+
+def _enough(returns: Series, hint: str) -> Series:
+    if len(returns.values) < FEWEST_RETURNS:
+        raise InputError(
+            f"There {'is 1 return' if len(returns.values) else 'are no returns'} to estimate from, "
+            f"and at least {FEWEST_RETURNS} are needed.{hint}",
+            "Use more dates, shorter periods, or another rule for gaps (--gaps).",
+        )
+    return returns
+
+
+def _own_returns(series: Series, present: Flags) -> Indices:
+    return (present[1:] & present[:-1] if series.prices else present).sum(axis=0)
+
+
+def _affordable(series: Series, present: Flags, tolerance: float) -> Flags:
+    """Admits assets, fullest first, while the periods that they cost everyone stay few."""
+    periods = len(present)
+    missing = periods - present.sum(axis=0)
+    kept = missing == 0
+    lost, closed = np.zeros(periods, bool), np.zeros(periods, bool)
+    for asset in np.argsort(missing, kind="stable")[kept.sum() :]:
+        absent = ~present[:, asset]
+        holidays = _holidays(absent) if series.frequency == "daily" else np.zeros(periods, bool)
+        now_lost, now_closed = lost | (absent & ~holidays), closed | holidays
+        # One period is always worth an asset, unless nothing at all is to be given up.
+        allowed = max(tolerance * periods, 1) if tolerance else 0
+        if now_lost.sum() <= allowed and now_closed.mean() <= max(MOST_HOLIDAYS, tolerance):
+            kept[asset], lost, closed = True, now_lost, now_closed
+    return kept
+
+
+def _holidays(absent: Flags) -> Flags:
+    edges = np.flatnonzero(np.diff(absent, prepend=False, append=False))
+    lengths = edges[1::2] - edges[::2]
+    holidays = absent.copy()
+    holidays[absent] = np.repeat(lengths <= LONGEST_HOLIDAY, lengths)
+    return holidays
+
+
+def _share(series: Series, present: Flags, asset: int) -> str:
+    own = int(_own_returns(series, present[:, [asset]])[0])
+    return f"{series.names[asset]} has {own:,} of {count(len(present) - series.prices, 'return')}"
+
+
+def _report_left_out(series: Series, present: Flags, kept: Flags, notes: list[Note]) -> None:
+    out = np.flatnonzero(~kept).tolist()
+    other = "To keep it, shorten everyone's history or use each asset's own (--gaps shorten, keep)."
+    if len(out) > _NAMED_ONE_BY_ONE:
+        names = ", ".join(series.names[asset] for asset in out)
+        text = f"{count(len(out), 'asset')} with short or broken histories are left out."
+        notes.append(Note(f"{text} {other.replace(' it,', ' them,')} They are {names}.", True))
+    else:
+        notes += [
+            Note(f"{_share(series, present, a)}, and is left out. {other}", True) for a in out
+        ]
+
+
+def _report_kept(returns: Series, notes: list[Note]) -> Series:
+    present = ~np.isnan(returns.values)
+    usable = present.sum(axis=0) >= FEWEST_RETURNS
+    _report_left_out(returns, present, usable, notes)
+    notes += [
+        Note(
+            f"{_share(returns, present, asset)}, and is estimated from those. Its correlations are "
+            "scaled toward 0 for the periods it lacks, which can understate risk.",
+            True,
+            returns.names[asset],
+        )
+        for asset in np.flatnonzero(usable & ~present.all(axis=0)).tolist()
+    ]
+    return returns.select(np.asarray(present.any(axis=1)), usable)
+
+
+def _report_periods(
+    series: Series,
+    present: Flags,
+    usual: Flags,
+    assets: Flags,
+    rows: Flags,
+    returns: Series,
+    options: EstimateOptions,
+    notes: list[Note],
+) -> None:
+    """Names who cost everyone periods, and whose extra dates go unused."""
+    extra = np.flatnonzero(assets & present[~usual & ~rows].any(axis=0))
+    if len(extra):
+        names = listing([series.names[asset] for asset in extra])
+        unused = np.count_nonzero(present[~usual & ~rows][:, extra].any(axis=1))
+        lacking = np.flatnonzero(assets & ~present[~usual & ~rows].all(axis=0))
+        absent = listing([series.names[asset] for asset in lacking])
+        notes.append(
+            Note(
+                f"Not used: {count(int(unused), 'date')} with figures for {names}, but for no "
+                f"more than half of the assets (missing: {absent}).",
+                warning=bool(unused > options.gap_tolerance * len(present)),
+            )
+        )
+    missing = np.where(assets, (~present[usual & ~rows]).sum(axis=0), 0)
+    if not missing.any():
+        return
+    culprits = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)].tolist()
+    first = int(np.flatnonzero(usual & ~present[:, culprits[0]])[0])
+    text = (
+        f"{_share(series, present[usual], culprits[0])} (first gap: {moment(series.dates, first)})."
+    )
+    if others := [series.names[asset] for asset in culprits[1:]]:
+        text += f" There are gaps in {listing(others, 30)} too."
+    notes.append(
+        Note(
+            f"{text} The history is shortened to the {count(len(returns.values), 'return')} that "
+            "all assets share. Another rule can be chosen (--gaps).",
+            warning=True,
+            asset=series.names[culprits[0]],
+        )
+    )

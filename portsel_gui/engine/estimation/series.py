@@ -1,0 +1,143 @@
+"""A history on its way to returns: the range of dates, calendars, and longer periods."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from portsel_gui.model.arrays import Flags, Floats, Indices
+from portsel_gui.model.data_options import PERIODS_PER_YEAR, EstimateOptions
+from portsel_gui.model.dataset import Dates
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.market import Note
+from portsel_gui.model.periods import PERIOD_NOUNS, SPACINGS, period_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    names: tuple[str, ...]
+    values: Floats  # (T, n), NaN where missing
+    dates: Dates | None
+    frequency: str | None
+    prices: bool
+
+    def select(self, rows: Flags | None = None, assets: Flags | None = None) -> "Series":
+        """Copies nothing if everything is selected."""
+        rows = np.ones(len(self.values), bool) if rows is None else rows
+        assets = np.ones(len(self.names), bool) if assets is None else assets
+        if rows.all() and assets.all():
+            return self
+        return replace(
+            self,
+            names=tuple(name for name, kept in zip(self.names, assets, strict=True) if kept),
+            values=self.values[np.ix_(rows, assets)],
+            dates=None if self.dates is None else self.dates[rows],
+        )
+
+
+def rows_in_range(series: Series, options: EstimateOptions) -> Flags:
+    inside = np.ones(len(series.values), bool)
+    if options.start is None and options.end is None:
+        return inside
+    dates = _dates(series, "A range of dates")
+    if options.start:
+        inside &= dates >= np.datetime64(options.start)
+    if options.end:
+        inside &= dates <= np.datetime64(options.end)
+    if inside.sum() < 2:
+        raise InputError(
+            f"The chosen range holds {inside.sum()} of the dates, which run from {dates[0]} to "
+            f"{dates[-1]}.",
+            "Widen it (--start, --end).",
+        )
+    return inside
+
+
+def align_calendars(series: Series, notes: list[Note]) -> Series:
+    """Joins the rows of one week or month that different assets date differently."""
+    if series.dates is None or series.frequency in (None, "daily"):
+        return series
+    assert series.frequency is not None
+    periods = period_numbers(series.dates, series.frequency)
+    starts = _first_rows(periods)
+    if len(starts) == len(periods):
+        return series
+    twice = np.add.reduceat(~np.isnan(series.values), starts, dtype=np.int32).max(axis=1) > 1
+    apart = np.repeat(twice, np.diff(starts, append=len(periods)))
+    apart[starts] = True
+    if apart.all():
+        return series
+    noun = PERIOD_NOUNS[series.frequency]
+    notes.append(Note(f"Assets dated on different days of one {noun} are aligned on that {noun}."))
+    return _last_values(series, np.flatnonzero(apart))
+
+
+def resample(series: Series, frequency: str | None, notes: list[Note]) -> Series:
+    """Each period's last price, or its compounded return. Incomplete periods are not used."""
+    if frequency is None or frequency == series.frequency:
+        return series
+    dates = _dates(series, "Resampling")
+    if PERIODS_PER_YEAR[frequency] > PERIODS_PER_YEAR[series.frequency or "daily"]:
+        raise InputError(
+            f"The data is {series.frequency}, and cannot be made {frequency}.",
+            "Choose a longer period (--resample).",
+        )
+    periods = period_numbers(dates, frequency)
+    starts = _first_rows(periods)
+    longer = _last_values(series, starts) if series.prices else _compounded(series, starts)
+    whole = np.ones(len(starts), bool)
+    before, after = period_numbers(_neighbours(dates, series.frequency), frequency)
+    whole[0] = series.prices or before != periods[0]
+    whole[-1] &= after != periods[-1]
+    noun = PERIOD_NOUNS[frequency]
+    how = "last price" if series.prices else "compounded return"
+    text = f"Resampled to {frequency}, from each {noun}'s {how}."
+    if ends := [end for end, used in (("first", whole[0]), ("last", whole[-1])) if not used]:
+        text += f" Not used, being incomplete: the {' and the '.join(ends)} {noun}."
+    notes.append(Note(text))
+    return replace(longer, frequency=frequency).select(whole)
+
+
+def periods_per_year(series: Series) -> float | None:
+    if series.frequency == "daily" and series.dates is not None:
+        every_day = np.is_busday(series.dates).mean() < 0.76
+        return 365.0 if every_day and len(series.dates) > 13 else PERIODS_PER_YEAR["daily"]
+    return PERIODS_PER_YEAR.get(series.frequency or "")
+
+
+def _dates(series: Series, what: str) -> Dates:
+    if series.dates is None:
+        raise InputError(f"{what} needs dates, and the data has none.", "Add them, or do without.")
+    return series.dates
+
+
+def _first_rows(periods: np.ndarray) -> Indices:
+    return np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
+
+
+def _neighbours(dates: Dates, frequency: str | None) -> Dates:
+    """Where an observation before the first and one after the last would fall."""
+    if frequency in (None, "daily"):  # two working days, as the next one may be a holiday
+        return np.array(
+            [np.busday_offset(dates[0], -2, "forward"), np.busday_offset(dates[-1], 2, "backward")]
+        )
+    assert frequency is not None
+    step = 7 if frequency == "weekly" else SPACINGS[frequency][0]
+    return np.array([dates[0] - step, dates[-1] + step])
+
+
+def _last_values(series: Series, starts: Indices) -> Series:
+    assert series.dates is not None
+    stops = np.append(starts[1:], len(series.values))
+    values = series.values[stops - 1]
+    for last, start, stop in zip(values, starts, stops, strict=True):
+        for row in series.values[start : stop - 1][::-1]:
+            np.copyto(last, row, where=np.isnan(last))
+    return replace(series, values=values, dates=series.dates[stops - 1])
+
+
+def _compounded(series: Series, starts: Indices) -> Series:
+    """A period in which an asset lacks a return has none for it."""
+    assert series.dates is not None
+    growth = np.multiply.reduceat(1 + series.values, starts)
+    stops = np.append(starts[1:], len(series.values))
+    return replace(series, values=growth - 1, dates=series.dates[stops - 1])

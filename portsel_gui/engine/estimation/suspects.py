@@ -1,0 +1,99 @@
+"""Warnings about data that is probably wrong. They never alter it."""
+
+import math
+
+import numpy as np
+
+from portsel_gui.engine.estimation.series import Series
+from portsel_gui.model.arrays import Floats
+from portsel_gui.model.market import Note
+from portsel_gui.model.periods import PERIOD_NOUNS, SPACINGS, moment
+from portsel_gui.model.wording import count
+
+# A jump is suspect if it passes both: a 3-for-2 split does, an ordinary bad week does not.
+JUMP_FACTOR, JUMP_DEVIATIONS = 1.45, 6.0
+TWIN_CORRELATION = 0.9999
+_STALE_PERIODS = {"daily": 10, "weekly": 6}
+_STALE_OTHERWISE = 4
+_NO_RISK = 1e-12  # volatility; a constant return leaves this much from rounding
+_BLOCK = 256
+
+
+def history_warnings(returns: Series) -> list[Note]:
+    """Jumps, largest first, then stale prices."""
+    values = returns.values
+    highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
+    moving = highest - lowest > _NO_RISK
+    wild = np.flatnonzero(moving & ((highest > JUMP_FACTOR - 1) | (lowest < 1 / JUMP_FACTOR - 1)))
+    jumps = sorted(
+        filter(None, (_jump(returns, asset) for asset in wild.tolist())), key=lambda j: -j[0]
+    )
+    least = _STALE_PERIODS.get(returns.frequency or "", _STALE_OTHERWISE)
+    flat = np.flatnonzero(moving & ((values == 0).sum(axis=0) >= least))
+    stale = filter(None, (_stale(returns, asset, least) for asset in flat.tolist()))
+    return [*(note for _, note in jumps), *stale]
+
+
+def risk_warnings(names: tuple[str, ...], covariance: Floats, twins: bool, span: str) -> list[Note]:
+    """Assets with no risk, and pairs that move as one. `span` says when, as " from … to …"."""
+    volatility = np.sqrt(np.maximum(np.diag(covariance), 0))
+    riskless = volatility <= _NO_RISK * min(1.0, 1e3 * volatility.max())
+    notes = [
+        Note(f"{names[a]} has no risk{span}, as cash or a stale price would.", True, names[a])
+        for a in np.flatnonzero(riskless)
+    ]
+    scale = np.divide(1, volatility, out=np.zeros(len(names)), where=~riskless)
+    for start in range(0, len(names) if twins else 0, _BLOCK):
+        band = slice(start, start + _BLOCK)
+        alike = np.tril(covariance[band] * scale[band, None] * scale > TWIN_CORRELATION, start - 1)
+        for row in np.flatnonzero(alike.any(axis=1)):
+            name, twin = names[start + row], names[int(alike[row].argmax())]
+            notes.append(
+                Note(f"{name} moves as one with {twin}{span}: they may be twins.", True, name)
+            )
+    return notes
+
+
+def _jump(returns: Series, asset: int) -> tuple[float, Note] | None:
+    series, name = returns.values[:, asset], returns.names[asset]
+    moves = np.abs(np.log1p(np.maximum(series, -1 + 1e-12)))
+    deviation = 1.48 * np.median(moves[~np.isnan(moves)])
+    suspect = moves > max(math.log(JUMP_FACTOR), JUMP_DEVIATIONS * deviation)
+    if not suspect.any():
+        return None
+    row = int(np.nanargmax(moves))
+    more = f", the largest of {suspect.sum()} such jumps" if suspect.sum() > 1 else ""
+    when = f"{'in' if returns.dates is None else 'on'} {moment(returns.dates, row)}"
+    text = f"{name} jumps {series[row]:+,.1%} {when}{more}: a split or a wrong price, perhaps."
+    return float(moves[row]), Note(text, True, name)
+
+
+def _stale(returns: Series, asset: int, least: int) -> Note | None:
+    edges = np.flatnonzero(np.diff(returns.values[:, asset] == 0, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    longest = int((stops - starts).argmax())
+    start, stop, name = int(starts[longest]), int(stops[longest]), returns.names[asset]
+    if stop - start < least:
+        return None
+    length = count(stop - start, PERIOD_NOUNS.get(returns.frequency or "", "period"))
+    span = f"{moment(returns.dates, start)} to {moment(returns.dates, stop - 1)}"
+    return Note(f"{name} does not move for {length}, {span}: a stale price, perhaps.", True, name)
+
+
+def date_warnings(series: Series) -> list[Note]:
+    """Stretches that the data skips for every asset."""
+    if series.dates is None or series.frequency is None or not series.prices:
+        return []
+    longest = 12 if series.frequency == "daily" else 1.6 * SPACINGS[series.frequency][1]
+    steps = np.diff(series.dates).astype(int)
+    if not (steps > longest).any():
+        return []
+    row, skips = int(steps.argmax()), np.count_nonzero(steps > longest)
+    more = f", the longest of {skips} such gaps" if skips > 1 else ""
+    return [
+        Note(
+            f"No asset has a price between {series.dates[row]} and {series.dates[row + 1]}{more}. "
+            f"The return across it counts as one {PERIOD_NOUNS[series.frequency]}'s.",
+            warning=True,
+        )
+    ]

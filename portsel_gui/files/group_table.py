@@ -1,0 +1,118 @@
+"""The table of limits on groups, such as sectors and regions."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from portsel_gui.files.attachment import Attachment
+from portsel_gui.files.reading.findings import quoted
+from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
+from portsel_gui.files.reading.sources import Paths
+from portsel_gui.files.reading.vocabulary import key
+from portsel_gui.model.data_options import ReadOptions
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.mandate import GroupLimit, Mandate
+from portsel_gui.model.wording import count, listing
+
+_LIMITS = {
+    "min_weight": "min minimum minimumweight leastweight",
+    "max_weight": "max maximum maximumweight mostweight",
+    "max_assets": "maxholdings maximumassets maximumholdings mostholdings maxnames",
+}
+_ROLES = {"column": "grouping", "group": "groupname", **_LIMITS}
+
+
+def read_group_table(
+    path: Paths, mandate: Mandate, options: ReadOptions | None = None
+) -> Attachment:
+    """Adds the limits to `mandate`, in place of any it has on the same groups."""
+    with table_cells(path, options) as (grids, findings):
+        if not mandate.groupings:
+            raise InputError(
+                "No asset is in a group yet.",
+                "First attach an asset table with a column such as sector (--assets).",
+            )
+        records = _with_limits(_with_groups(find_records(grids, _ROLES, findings), mandate))
+        limits: dict[tuple[str, str], GroupLimit] = {}
+        for at, (low, high, most) in enumerate(zip(*_figures(records), strict=True)):
+            group = _group(records, at, mandate)
+            limit = GroupLimit(*group, low, high, None if most is None else int(most))
+            if limits.setdefault(group, limit) != limit:
+                cause = f"{limit.group} is there twice."
+                raise InputError(cause, "Give it one row.", place=records.place(at))
+    kept = [limit for limit in mandate.groups if (limit.column, limit.group) not in limits]
+    findings.note(f"The group table limits {count(len(limits), 'group')}.")
+    notes = tuple(dict.fromkeys(findings.notes))
+    return Attachment(replace(mandate, groups=(*kept, *limits.values())), notes)
+
+
+def _with_groups(records: Records, mandate: Mandate) -> Records:
+    """The column of groups may also be headed by its grouping, as in sector,max_weight."""
+    groupings = set(map(key, mandate.groupings))
+    for column in records.others():
+        heading = records.headings[column]
+        if "group" not in records.roles and key(heading) in groupings | {"sector", "name"}:
+            records = replace(records, roles={**records.roles, "group": column})
+        elif (role := meant_as(heading, _ROLES)) and role not in records.roles:
+            raise InputError(f"{quoted(heading)} is not a known heading.", f"Is it {role}?")
+        else:
+            records.findings.warn(f"The column {quoted(heading)} is not a limit, and is not used.")
+    if "group" not in records.roles or records.roles.keys().isdisjoint(_LIMITS):
+        raise InputError(
+            "It lacks a column of groups, or of limits.",
+            "Head its columns column,group,min_weight,max_weight,max_assets.",
+        )
+    return records
+
+
+def _with_limits(records: Records) -> Records:
+    """A row with no limit, such as a footer, says nothing."""
+    columns = [records.roles[role] for role in _LIMITS if role in records.roles]
+    return records.only([bool(records.grid.kinds[row, columns].any()) for row in records.rows])
+
+
+def _figures(records: Records) -> list[list[float | None]]:
+    columns = []
+    for role in _LIMITS:
+        if (column := records.roles.get(role)) is None:
+            values = np.full(len(records.rows), np.nan)
+        elif role == "max_assets":
+            values = records.numbers(column)
+            records.require(column, ~((values < 0) | (values % 1 > 0)), "Give a whole number.")
+        else:
+            values = records.fractions(column)
+        columns.append([None if math.isnan(value) else value for value in values.tolist()])
+    return columns
+
+
+def _group(records: Records, at: int, mandate: Mandate) -> tuple[str, str]:
+    """The grouping and the group, as the asset table spells them."""
+    name, place = records.name(at), records.place(at)
+    stated = records.headings[records.roles["group"]]
+    if "column" in records.roles:
+        stated = records.grid.cell(records.rows[at], records.roles["column"])
+    elif key(stated) in ("group", "groupname", "name"):
+        stated = ""
+    every = mandate.groupings
+    columns = (
+        [column for column in every if column == stated]
+        or [column for column in every if key(column) == key(stated)]
+        or [column for column in every if key(stated) in key(column)]
+    )
+    if not columns:
+        remedy = f"Use one of {listing(list(every))}."
+        raise InputError(f"There is no grouping named {quoted(stated)}.", remedy, place=place)
+    groups = [(c, group) for c in columns for group in sorted(set(every[c].values()))]
+    found = [pair for pair in groups if pair[1] == name] or [
+        pair for pair in groups if pair[1].casefold() == name.casefold()
+    ]
+    if not found:
+        remedy = f"Use one of {listing([group for _, group in groups], 12)}."
+        raise InputError(f"No asset is in a group named {quoted(name)}.", remedy, place=place)
+    if len(found) > 1:
+        cause = f"{name} is a group of {listing([column for column, _ in found])}."
+        raise InputError(cause, "Say which, in a column headed column.", place=place)
+    if stated and key(stated) != key(found[0][0]):
+        records.findings.note(f"{quoted(stated)} is taken to mean {found[0][0]}.")
+    return found[0]

@@ -1,0 +1,97 @@
+"""Tables with a row for each date and asset."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from portsel_gui.files.reading import size_limits
+from portsel_gui.files.reading.blocks import Block
+from portsel_gui.files.reading.columns import Columns
+from portsel_gui.files.reading.dates import read_days
+from portsel_gui.files.reading.figures import read_figures
+from portsel_gui.files.reading.findings import Findings, NoTable
+from portsel_gui.files.reading.headings import are_fields, choose_field
+from portsel_gui.files.reading.panel import Panel, from_observations, settle_signs
+from portsel_gui.files.reading.vocabulary import ASSET_WORDS, key
+from portsel_gui.files.reading.wide import main_date_column, require_dates, with_months
+from portsel_gui.model.arrays import Indices
+from portsel_gui.model.errors import InputError
+
+
+def find_name_column(block: Block, columns: Columns, insist: bool) -> int | None:
+    """The column that says whose row it is; None if this is not a long table."""
+    if not block.date_columns:
+        return None
+    grid, labels = block.grid, columns.labels
+    candidates = [c for c in columns.textual + columns.empty if not _lists_fields(block, c)]
+    headed = [column for column in candidates if key(labels[column]) in ASSET_WORDS]
+    repeats = 4 * len(grid.distinct(block.rows, block.date_columns[0])[0]) < 3 * len(block.rows)
+    one_field = len(columns.valued) == 1 or are_fields([labels[c] for c in columns.valued])
+    if headed and (repeats or one_field or insist):
+        return min(headed, key=lambda column: ASSET_WORDS.index(key(labels[column])))
+    if not (repeats or insist):
+        return None
+    candidates = [column for column in candidates if column in columns.textual] or [
+        column for column in columns.valued[:1] if len(columns.valued) > 1 and _codes(block, column)
+    ]
+    return max(candidates, key=lambda c: len(grid.distinct(block.rows, c)[0]), default=None)
+
+
+def read_long(block: Block, columns: Columns, name_column: int, findings: Findings) -> Panel:
+    grid = block.grid
+    findings.record("layout", "long")
+    if (
+        len(grid.distinct(block.rows[: size_limits.MOST_ASSETS], name_column)[0])
+        == len(block.rows)
+        > 1
+    ):
+        raise NoTable("No asset in it has more than one date.", "Give prices or returns over time.")
+    rows, value_column, field = _values(block, columns, name_column, findings)
+    block = replace(block, rows=rows)
+    names, assets = grid.distinct(rows, name_column)
+    size_limits.check_market(len(names))
+    figures = read_figures(grid, rows, [value_column], findings, lambda at, _: names[assets[at]])
+    sign = settle_signs(figures, findings)
+    date_column = main_date_column(block, columns.labels)
+    days = read_days(grid, rows, [date_column], findings)[:, 0]
+    days = with_months(block, date_column, columns.labels, days)
+    values = figures.values[:, 0]
+    if not (used := ~np.isnan(values)).all():
+        rows, days, assets, values = rows[used], days[used], assets[used], values[used]
+    require_dates(block, rows, date_column, days)
+    if "" in names and (nameless := assets == names.index("")).any():
+        place = grid.place(int(rows[nameless.argmax()]), name_column)
+        raise InputError("There is a figure but no name.", "Name its asset.", place=place)
+    panel = from_observations(
+        names, days, assets, values, lambda at: grid.place(int(rows[at])), findings
+    )
+    return replace(panel, sign=sign, field=field, title=block.title)
+
+
+def _values(
+    block: Block, columns: Columns, name_column: int, findings: Findings
+) -> tuple[Indices, int, str]:
+    """The rows and the column that hold the chosen field, and its name."""
+    valued = [column for column in columns.valued if column != name_column]
+    if not valued:
+        raise NoTable("It has names and dates, but no figures.", "Add prices or returns.")
+    for column in columns.textual:
+        if len(valued) == 1 and _lists_fields(block, column):
+            fields, codes = block.grid.distinct(block.rows, column)
+            field = choose_field(fields, findings)
+            return block.rows[codes == fields.index(field)], valued[0], field
+    fields = [columns.labels[column] or f"column {column + 1}" for column in valued]
+    field = choose_field(fields, findings)
+    if fields.count(field) > 1:
+        raise InputError(f"Two columns are headed {field}.", "Delete or rename one.")
+    return block.rows, valued[fields.index(field)], field
+
+
+def _lists_fields(block: Block, column: int) -> bool:
+    step = max(len(block.rows) // 5000, 1) | 1
+    return are_fields(block.grid.distinct(block.rows[::step], column)[0])
+
+
+def _codes(block: Block, column: int) -> bool:
+    values = block.grid.values[block.rows, column]
+    return bool((values % 1 == 0).all()) and 2 * len(np.unique(values)) <= len(values)

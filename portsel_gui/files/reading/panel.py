@@ -1,0 +1,147 @@
+"""Figures by date and asset, whatever layout they came in, and the joining of several."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from portsel_gui.files.reading import size_limits
+from portsel_gui.files.reading.dates import Days
+from portsel_gui.files.reading.figures import Figures
+from portsel_gui.files.reading.findings import Findings, ask
+from portsel_gui.model.arrays import Floats, Indices
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import count
+
+_ABSENT = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    names: list[str]
+    values: Floats  # (T, n)
+    days: Days | None  # (T,), rising
+    sign: str = ""  # "percent" (the values are now fractions) or "currency"
+    field: str = ""
+    title: str = ""
+    origin: str = ""  # the file, sheet or table, which names an asset that has no other name
+
+
+def settle_signs(figures: Figures, findings: Findings) -> str:
+    """Blanks the numbers that stand for "missing", and gives the panel's sign."""
+    values = figures.values
+    if values.size and np.fmin.reduce(values, axis=None) <= _ABSENT[0]:
+        for mark in _ABSENT:
+            if (absent := values == mark).any():
+                values[absent] = np.nan
+                findings.note(f"{mark:g} is taken to mark a missing value.")
+    signed = figures.in_percent
+    if not signed.any():
+        return "currency" if figures.has_currency else ""
+    bare = ~signed & (np.abs(values) > 0)
+    if bare.any():
+        if findings.options.unit is None:
+            cause = f"Some figures have a % sign and others, such as {values[bare][0]:g}, do not."
+            raise ask(f"{cause} What is the unit of those?", "unit")
+        if findings.record("unit", findings.options.unit) == "percent":
+            values[bare] /= 100
+    return "percent"
+
+
+def calendar_of(days: Days) -> tuple[Days, Indices]:
+    """The different days in order, and each day's place among them; in linear time."""
+    first = days.min()
+    present = np.bincount(days - first) > 0
+    return np.flatnonzero(present) + first, (np.cumsum(present) - 1)[days - first]
+
+
+def from_rows(
+    names: list[str], days: Days, values: Floats, place: Callable[[int], str], findings: Findings
+) -> Panel:
+    """From rows in any order, which may repeat a date if they agree."""
+    steps = np.diff(days)
+    if (steps > 0).all():
+        return Panel(names, values, days)
+    calendar, slots = calendar_of(days)
+    table = np.full((len(calendar), len(names)), np.nan)
+    if len(calendar) == len(days):
+        table[slots] = values
+        return Panel(names, table, calendar)
+    rows, assets = np.nonzero(~np.isnan(values))
+    observations = (days[rows], assets, values[rows, assets])
+    return from_observations(names, *observations, lambda at: place(int(rows[at])), findings)
+
+
+def from_observations(
+    names: list[str],
+    days: Days,
+    assets: Indices,
+    values: Floats,
+    place: Callable[[int], str],
+    findings: Findings,
+) -> Panel:
+    """From one (day, asset, value) each; none of the values is NaN."""
+    if not len(days):
+        return Panel(names, np.empty((0, len(names))), days)
+    calendar, slots = calendar_of(days)
+    size_limits.check_market(len(names), len(calendar), len(values))
+    table = np.full((len(calendar), len(names)), np.nan)
+    table[slots, assets] = values
+    if (clashing := table[slots, assets] != values).any():
+        one = int(clashing.argmax())
+        other = int(np.flatnonzero((slots == slots[one]) & (assets == assets[one]))[-1])
+        raise InputError(
+            f"{names[assets[one]] or 'The asset'} has two values for {_iso(days[one])}: "
+            f"{values[one]:.10g} and {values[other]:.10g}.",
+            "Keep one value for each asset and day.",
+            place=f"{place(one)} and {place(other)}",
+        )
+    if repeats := len(values) - np.count_nonzero(~np.isnan(table)):
+        findings.note(f"{count(int(repeats), 'value')} given twice for one date counted once.")
+    return Panel(names, table, calendar)
+
+
+def join(panels: Sequence[Panel]) -> Panel:
+    """On the union of their dates. One asset may come in pieces, if they agree."""
+    if len(panels) == 1:
+        return panels[0]
+    calendars = [panel.days for panel in panels if panel.days is not None]
+    _require_alike(panels, len(calendars))
+    names = list(dict.fromkeys(name for panel in panels for name in panel.names))
+    column = {name: index for index, name in enumerate(names)}
+    calendar = calendar_of(np.concatenate(calendars))[0]
+    size_limits.check_market(len(names), len(calendar), sum(p.values.size for p in panels))
+    table = np.full((len(calendar), len(names)), np.nan)
+    for panel, days in zip(panels, calendars, strict=True):
+        cells = np.searchsorted(calendar, days)[:, None], np.array([column[n] for n in panel.names])
+        known = table[cells]
+        if (clashing := np.abs(known - panel.values) > 0).any():
+            row, asset = np.argwhere(clashing)[0]
+            name = panel.names[asset]
+            other = next(earlier.origin for earlier in panels if name in earlier.names)
+            raise InputError(
+                f"{name} is in both {other} and {panel.origin}, with different values for "
+                f"{_iso(days[row])}.",
+                "Open only one of them, or rename the asset in one.",
+            )
+        table[cells] = np.where(np.isnan(known), panel.values, known)
+    sign = max(panel.sign for panel in panels)
+    return replace(panels[0], names=names, values=table, days=calendar, sign=sign)
+
+
+def _require_alike(panels: Sequence[Panel], dated: int) -> None:
+    if dated < len(panels):
+        undated = next(panel.origin for panel in panels if panel.days is None)
+        raise InputError(
+            f"{undated} has no dates, so it cannot be aligned with the rest.", "Add its dates."
+        )
+    by_sign = {panel.sign == "percent": panel.origin for panel in panels}
+    if len(by_sign) > 1:
+        raise InputError(
+            f"{by_sign[True]} holds percentages and {by_sign[False]} does not.",
+            "Give all as prices, or all as returns in one unit.",
+        )
+
+
+def _iso(day: np.int64) -> str:
+    return str(np.datetime64(int(day), "D"))

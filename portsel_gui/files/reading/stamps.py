@@ -1,0 +1,159 @@
+"""One cell as a date. Where the order of its parts is open, every reading is kept."""
+
+import calendar
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+FIXED = "fixed"  # the key of a reading that depends on no order
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_SERIAL_EPOCH = 25569  # a spreadsheet's number for 1970-01-01
+_PIVOT = 50  # two-digit years from this one on are in the 1900s
+
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio janeiro januari января",
+    "february februar fevrier febrero febbraio fevereiro februari февраля",
+    "march marz maerz mrz mars marzo marco maart mrt марта",
+    "april avril abril aprile апреля",
+    "may mai mayo maggio maio mei maj мая маи",
+    "june juni juin junio giugno junho июня",
+    "july juli juillet julio luglio julho июля",
+    "august aout agosto augustus augusti августа",
+    "september septembre septiembre settembre setembro сентября",
+    "october oktober octobre octubre ottobre outubro октября",
+    "november novembre noviembre novembro ноября",
+    "december dezember decembre diciembre dicembre dezembro декабря",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLERS = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|\w+tag|mittwoch"
+    r"|\w+di|dimanche|st|nd|rd|th|er|de|of|г|[年月日년월일]"
+)
+_TIME = re.compile(
+    r"(?:[t\s]|,\s)\s*\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*"
+    r"(?:[+-]\d\d?:?(?:\d\d)?)?$"
+)
+
+
+class Stamp(NamedTuple):
+    span: str  # day, month, quarter or year; a longer span is dated by its last day
+    readings: dict[str, int]  # days from 1970, by date order
+
+
+@lru_cache(maxsize=2**17)
+def read_stamp(text: str) -> Stamp | None:
+    if not 4 <= len(text) <= 48 or not re.search(r"\d\d", text):
+        return None
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = _TIME.sub("", unicodedata.normalize("NFC", plain).casefold()).strip(" '")
+    if number := re.fullmatch(r"([0-9]{5,}|[0-9]{4}(?![.,]\d\d$))([.,][0-9]+)?", plain):
+        return _from_digits(number[1], float("0." + (number[2] or ".0")[1:]))
+    if re.search(r"[^\w\s./,'‐-―−-]", plain) or plain.startswith("-"):
+        return None
+    parts = re.findall(r"[0-9]+|[^\W0-9_]+", plain)
+    parts = [part for part in parts if part in _MONTHS or not _FILLERS.fullmatch(part)]
+    words = [part for part in parts if not (part.isascii() and part.isdigit())]
+    if not words:
+        return _from_numbers(parts)
+    if len(words) > 1:
+        return None
+    digits = [part for part in parts if part != words[0]]
+    if words[0] in _MONTHS:
+        # Without this, the tickers MAR10 and SEP24 would be months.
+        glued = len(digits) == 1 and len(digits[0]) == 2 and plain.isalnum()
+        return None if glued else _from_named_month(_MONTHS[words[0]], digits)
+    return _from_period(words[0], digits)
+
+
+def _from_digits(digits: str, fraction: float) -> Stamp | None:
+    size, number = len(digits), int(digits)
+    if size == 5:
+        return Stamp("day", {FIXED: number - _SERIAL_EPOCH}) if 10_000 <= number <= 80_000 else None
+    if size in (9, 10, 12, 13):  # seconds or milliseconds from 1970
+        day = number // (86_400 if size <= 10 else 86_400_000)
+        return Stamp("day", {FIXED: day}) if day < 50_000 else None
+    if fraction:
+        return None
+    if size == 4:
+        return _stamp("year", {FIXED: _day(digits, 12)})
+    if size == 6:
+        return _stamp("month", {FIXED: _day(digits[:4], int(digits[4:]))})
+    if size in (8, 14):
+        year_first = _from_numbers([digits[:4], digits[4:6], digits[6:8]])
+        return year_first or _from_numbers([digits[:2], digits[2:4], digits[4:8]])
+    return None
+
+
+def _from_numbers(parts: list[str]) -> Stamp | None:
+    if len(parts) == 2:
+        month, year = sorted(parts, key=len)
+        whole = len(year) == 4 and len(month) <= 2
+        return _stamp("month", {FIXED: _day(year, int(month))}) if whole else None
+    if len(parts) != 3 or len(parts[1]) > 2:
+        return None
+    first, second, third = map(int, parts)
+    if len(parts[0]) == 4:
+        return _stamp("day", {FIXED: _day(parts[0], second, third)})
+    readings = {
+        "day-first": _day(parts[2], second, first),
+        "month-first": _day(parts[2], first, second),
+        "year-first": _day(parts[0], second, third) if len(parts[2]) <= 2 else None,
+    }
+    return _stamp("day", readings)
+
+
+def _from_named_month(month: int, digits: list[str]) -> Stamp | None:
+    if len(digits) == 1:
+        return _stamp("month", {FIXED: _day(digits[0], month)})
+    if len(digits) != 2:
+        return None
+    year_last = _day(digits[1], month, int(digits[0]))
+    year_first = _day(digits[0], month, int(digits[1]))
+    if 4 in map(len, digits):
+        return _stamp("day", {FIXED: year_first if year_last is None else year_last})
+    return _stamp(
+        "day", {"day-first": year_last, "month-first": year_last, "year-first": year_first}
+    )
+
+
+def _from_period(letter: str, digits: list[str]) -> Stamp | None:
+    """2024Q1, Q1 24, 2024M01 and 2024-W05."""
+    if len(digits) != 2:
+        return None
+    part, year = sorted(digits, key=len)
+    if letter == "q":
+        return _stamp("quarter", {FIXED: _day(year, 3 * int(part))})
+    if letter == "m" and len(year) == 4:
+        return _stamp("month", {FIXED: _day(year, int(part))})
+    if letter == "w" and len(year) == 4 and _day(year, 1) is not None:
+        try:
+            friday = datetime.date.fromisocalendar(int(year), int(part), 5)
+        except (ValueError, OverflowError):
+            return None
+        return Stamp("day", {FIXED: friday.toordinal() - _EPOCH})
+    return None
+
+
+def _day(year_digits: str, month: int, day: int | None = None) -> int | None:
+    year = int(year_digits)
+    if len(year_digits) == 2:
+        year += 1900 if year >= _PIVOT else 2000
+    if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12):
+        return None
+    last = calendar.monthrange(year, month)[1]
+    day = last if day is None else day
+    return datetime.date(year, month, day).toordinal() - _EPOCH if 1 <= day <= last else None
+
+
+def _stamp(span: str, readings: dict[str, int | None]) -> Stamp | None:
+    valid = {order: day for order, day in readings.items() if day is not None}
+    return Stamp(span, valid) if valid else None

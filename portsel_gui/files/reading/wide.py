@@ -1,0 +1,195 @@
+"""Tables with a column for each asset, under one column of dates or one for each."""
+
+import bisect
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from portsel_gui.files.reading import size_limits
+from portsel_gui.files.reading.blocks import Block
+from portsel_gui.files.reading.columns import Columns
+from portsel_gui.files.reading.dates import NO_DAY, Days, read_days
+from portsel_gui.files.reading.figures import read_figures
+from portsel_gui.files.reading.findings import Findings, NoTable, ask, quoted
+from portsel_gui.files.reading.headings import read_headings
+from portsel_gui.files.reading.panel import Panel, from_rows, join, settle_signs
+from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, is_date_word, is_field, key
+from portsel_gui.model.arrays import Floats
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import listing
+
+
+def read_wide(block: Block, columns: Columns, findings: Findings) -> Panel:
+    grid = block.grid
+    headings = read_headings(block, columns.valued, findings)
+    named = _with_row_names(block, columns, headings.names, findings)
+    size_limits.check_market(len(named), len(block.rows))
+    _require_distinct(block, named)
+    _note_unused(block, columns, named, findings)
+    names = list(named.values())
+    figures = read_figures(
+        grid, block.rows, list(named), findings, lambda _, at: names[at] or "value"
+    )
+    sign = settle_signs(figures, findings)
+    groups = _by_date_column(block, list(named), columns.labels)
+    layout = "date-per-asset" if len(groups) > 1 else "assets-across"
+    findings.record("layout", "dates-across" if grid.flipped else layout)
+    if groups:
+        panel = _dated(block, columns, groups, names, figures.values, findings)
+    else:
+        _require_periods(block, columns, findings)
+        panel = Panel(names, figures.values, None)
+    return replace(panel, sign=sign, field=headings.field, title=block.title)
+
+
+def _with_row_names(
+    block: Block, columns: Columns, names: dict[int, str], findings: Findings
+) -> dict[int, str]:
+    """R writes no heading over the dates, which leaves every name one cell to the left."""
+    grid, labels = block.grid, columns.labels
+    if grid.flipped or not block.headings or list(names) != list(range(1, grid.width)):
+        return names
+    shorter = grid.widths[block.headings[-1]] == grid.width - 1
+    if not shorter or labels[-1] or not all(labels[:-1]) or is_date_word(labels[0]):
+        return names
+    findings.note(f"The first column has no heading, so {labels[0]} is the first asset.")
+    return dict(enumerate(labels[:-1], 1))
+
+
+def _require_distinct(block: Block, names: dict[int, str]) -> None:
+    seen: dict[str, int] = {}
+    for column, name in names.items():
+        place = block.grid.place(column=column)
+        if not name and len(names) > 1:
+            raise InputError(
+                "There are figures but no name.",
+                "Name the asset, or delete the figures. If numbers contain the separator, put "
+                "them in quotes.",
+                place=place,
+            )
+        if name in seen:
+            raise InputError(
+                f"{name} is there twice.",
+                "Delete one of the two, or rename it.",
+                place=f"{block.grid.place(column=seen[name])} and {place}",
+            )
+        seen[name] = column
+
+
+def _note_unused(block: Block, columns: Columns, names: dict[int, str], findings: Findings) -> None:
+    def label(column: int) -> str:
+        return columns.labels[column] or block.grid.place(column=column)
+
+    if columns.textual and block.date_columns:
+        example = block.grid.distinct(block.rows, columns.textual[0])[0]
+        findings.warn(
+            f"Not used, being text such as {quoted(next(filter(None, example)))}: "
+            f"{listing(list(map(label, columns.textual)))}."
+        )
+    empty = [label(column) for column in columns.empty if not is_field(label(column))]
+    if empty := [name for name in empty if not is_date_word(name)]:
+        findings.warn(f"Left out, having no figures: {listing(empty)}.")
+    for name in names.values():
+        if len(name) > 2 and key(name) in SUMMARY_WORDS and not name.isupper():
+            findings.warn(f"{name} is read as an asset, but may sum up the others.", name)
+
+
+def _by_date_column(block: Block, valued: list[int], labels: list[str]) -> dict[int, list[int]]:
+    """For each column of dates, the positions in `valued` of the columns that it dates."""
+    dates = block.date_columns
+    if not dates:
+        return {}
+    dates_follow = valued[0] < dates[0] and valued[-1] < dates[-1]
+    groups: dict[int, list[int]] = {}
+    for position, column in enumerate(valued):
+        after = bisect.bisect(dates, column)
+        groups.setdefault(dates[after if dates_follow else max(after - 1, 0)], []).append(position)
+    return groups if len(groups) > 1 else {main_date_column(block, labels): groups.popitem()[1]}
+
+
+def main_date_column(block: Block, labels: list[str]) -> int:
+    """Among several that date the same figures: the one called Date, else the most varied."""
+
+    def merit(column: int) -> tuple[bool, int]:
+        return key(labels[column]) == "date", len(block.grid.distinct(block.rows, column)[0])
+
+    dates = block.date_columns
+    return dates[0] if len(dates) == 1 else max(dates, key=merit)
+
+
+def _dated(
+    block: Block,
+    columns: Columns,
+    groups: dict[int, list[int]],
+    names: list[str],
+    values: Floats,
+    findings: Findings,
+) -> Panel:
+    all_days = read_days(block.grid, block.rows, list(groups), findings)
+    panels = []
+    for (column, positions), days in zip(groups.items(), all_days.T, strict=True):
+        own = values if len(groups) == 1 else values[:, positions]
+        used = ~np.isnan(own).all(axis=1)
+        rows = block.rows[used]
+        require_dates(block, rows, column, days[used])
+        days = with_months(block, column, columns.labels, days)[used]
+        panel = from_rows(
+            [names[position] for position in positions],
+            days,
+            own if used.all() else own[used],
+            lambda at, rows=rows: block.grid.place(int(rows[at])),  # type: ignore[misc]
+            findings,
+        )
+        panels.append(panel)
+    return join(panels)
+
+
+def require_dates(block: Block, rows: np.ndarray, column: int, days: Days) -> None:
+    if (lacking := days == NO_DAY).any():
+        row = int(rows[lacking.argmax()])
+        text = block.grid.cell(row, column)
+        raise InputError(
+            f"{quoted(text)} is not a date." if text else "There are figures but no date.",
+            "Correct it, or delete it with its figures.",
+            place=block.grid.place(row, column),
+        )
+
+
+def with_months(block: Block, column: int, labels: list[str], days: Days) -> Days:
+    """Completes a column of years from the columns of months and days, where there are any."""
+    words = [key(label) for label in labels]
+    if words[column] != "year" or "month" not in words:
+        return days
+    months = block.grid.values[block.rows, words.index("month")]
+    within = block.grid.values[block.rows, words.index("day")] if "day" in words else None
+    if (
+        not np.isin(months, range(1, 13)).all()
+        or not np.isin(1 if within is None else within, range(1, 32)).all()
+    ):
+        raise InputError("Its months or days are not all numbers.", "Give one column of dates.")
+    years = days.astype("datetime64[D]").astype("datetime64[Y]")
+    starts = years.astype("datetime64[M]") + (months.astype(int) - (within is not None))
+    offsets = -1 if within is None else within.astype(int) - 1
+    return starts.astype("datetime64[D]").astype(np.int64) + offsets
+
+
+def _require_periods(block: Block, columns: Columns, findings: Findings) -> None:
+    """Without dates, nothing else shows that the rows are periods."""
+    if len(block.rows) < 2:
+        raise NoTable("It has only one row of figures.", "Give prices or returns over time.")
+    for column in columns.textual[:1]:
+        labels = block.grid.distinct(block.rows, column)[0]
+        place = block.grid.place(int(block.rows[0]), column)
+        if len({re.sub(r"\d+", "", label) for label in labels}) == 1 and re.fullmatch(
+            r"\D*\d{1,5}", labels[0]
+        ):
+            continue  # T1, T2, ...
+        if is_date_word(columns.labels[column]) and not block.grid.flipped:
+            raise InputError(
+                f"{quoted(labels[0])} is not a date.", "Write dates as 2024-01-31.", place=place
+            )
+        if findings.options.layout is None:
+            cause = f"No dates were found. {quoted(labels[0])} may be a period or an asset."
+            raise ask(cause, "layout", ("assets-across", "dates-across"), place)
+    findings.warn("There are no dates, so the periods are taken to run from oldest to newest.")

@@ -1,0 +1,40 @@
+"""Calendar periods, for both reading and estimating."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portsel_gui.model.dataset import Dates
+
+PERIOD_NOUNS = {
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "quarterly": "quarter",
+    "yearly": "year",
+}
+# The usual number of days from one observation to the next.
+SPACINGS = {
+    "daily": (1, 3),
+    "weekly": (6, 8),
+    "monthly": (27, 34),
+    "quarterly": (87, 95),
+    "yearly": (360, 370),
+}
+_MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12}
+
+
+def frequency_of(spacing: float) -> str | None:
+    return next((name for name, (low, high) in SPACINGS.items() if low <= spacing <= high), None)
+
+
+def period_numbers(dates: Dates, frequency: str) -> NDArray[np.int64]:
+    """Consecutive periods have consecutive numbers. Weeks run from Monday to Sunday."""
+    if frequency in _MONTHS:
+        return dates.astype("datetime64[M]").astype(np.int64) // _MONTHS[frequency]
+    days = dates.astype(np.int64)
+    return (days + 3) // 7 if frequency == "weekly" else days
+
+
+def moment(dates: Dates | None, row: int) -> str:
+    """A row of a history, as it is named in a message."""
+    return f"period {row + 1}" if dates is None else str(dates[row])
