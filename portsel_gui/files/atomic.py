@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -71,7 +70,7 @@ def _writable_target(path: PathLike) -> Path:
 
 @contextlib.contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
-    draft = target.with_name(f".portsel-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".portsel-{os.urandom(6).hex()}.tmp")
     try:
         yield draft
     finally:
