@@ -90,5 +90,7 @@ def test_fault_in_an_event_is_reported_and_survived(qtbot):
     table._fit_columns = lambda: 1 / 0
     with qtbot.captureExceptions() as faults:
         table.source.set_rows([("A", 1)], [Column("Asset"), Column("Count", str)])
-    assert {kind for kind, *_ in faults} == {ZeroDivisionError}
+        table.resize(400, 90)
+        QApplication.processEvents()
     del table._fit_columns
+    assert {kind for kind, *_ in faults} == {ZeroDivisionError}
