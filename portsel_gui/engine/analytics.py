@@ -70,7 +70,7 @@ class Composition:
 
 
 def composition(
-    frontier: Frontier, grouping: Mapping[str, str] | None = None, most: int = 40
+    frontier: Frontier, grouping: Mapping[str, str] | None = None, most: int = 120
 ) -> Composition:
     """By asset, or by the group that `grouping` gives each asset."""
     found = frontier.portfolios

@@ -75,6 +75,8 @@ class StackedBands(pg.GraphicsObject):
     ) -> None:
         """In the tallest box that fits inside the band. Pixels count downward."""
         metrics = QFontMetrics(self._font)
+        if (bottom - top).max() < metrics.height() - 2:
+            return
         whole = min(metrics.horizontalAdvance(band.name), _WIDEST_LABEL) + 8
         for width in dict.fromkeys(
             max(whole * part, min(whole, _LEAST_LABEL)) for part in _LABEL_WIDTHS

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from portsel_gui.ui import theme
-from portsel_gui.ui.widgets.table import Table
-from portsel_gui.ui.widgets.table_model import Index
+from portsel_gui.ui.widgets.table import Column, Table
+from portsel_gui.ui.widgets.table_model import Index, Row
 
 _THICKNESS, _MARGIN, _LEAST_BAR = 8, 6, 56
 
@@ -18,32 +18,43 @@ _THICKNESS, _MARGIN, _LEAST_BAR = 8, 6, 56
 class Bar(NamedTuple):
     value: float
     name: str  # gives the colour
-    marks: tuple[float, ...] = ()  # limits, drawn across the bar
+    marks: tuple[float, ...] = ()  # drawn across the bar
 
 
-class BarCells(QStyledItemDelegate):
-    """Draws a bar beside the figure in each cell of one column."""
+class BarTable(Table):
+    """Draws a bar beside each figure of one column. Set `bars`, one for each row, first."""
 
-    def __init__(self, table: Table, column: int) -> None:
+    def __init__(
+        self, name: str, column: int, columns: Sequence[Column] = (), empty_text: str = ""
+    ) -> None:
+        self._bar_column, self.span = column, (0.0, 1.0)
+        self.bars: Sequence[Bar] = ()
+        super().__init__(name, columns, empty_text)
+        self.setItemDelegateForColumn(column, _BarCells(self))
+
+    def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
+        values = (value for bar in self.bars for value in (bar.value, *bar.marks))
+        finite = [0.0, *filter(math.isfinite, values)]
+        self.span = (min(finite), max(finite) or 1.0)
+        super().set_rows(rows, columns)
+
+    def _wanted_width(self, index: int) -> int:
+        return super()._wanted_width(index) + _LEAST_BAR * (index == self._bar_column)
+
+
+class _BarCells(QStyledItemDelegate):
+    def __init__(self, table: BarTable) -> None:
         super().__init__(table)
-        self._table, self._span = table, (0.0, 1.0)
-        self._bars: Sequence[Bar] = ()
-        table.setItemDelegateForColumn(column, self)
-
-    def set_bars(self, bars: Sequence[Bar], also_fit: Sequence[float] = ()) -> None:
-        """One for each row. `also_fit` puts two columns on one scale."""
-        values = [0.0, *also_fit, *(value for bar in bars for value in (bar.value, *bar.marks))]
-        finite = list(filter(math.isfinite, values))
-        self._bars, self._span = bars, (min(finite), max(finite) or 1.0)
+        self._table = table
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        bar = self._bars[self._table.source.order[index.row()]]
+        bar = self._table.bars[self._table.source.order[index.row()]]
         figure = self._table.fontMetrics().horizontalAdvance("100.00%")
         room = QRectF(option.rect).adjusted(_MARGIN, 0, -figure - _MARGIN, 0)
         if room.width() < 10 or not math.isfinite(bar.value):
             return
-        low, high = self._span
+        low, high = self._table.span
         middle = room.center().y()
 
         def place(value: float, rise: float) -> QPointF:
@@ -56,12 +67,3 @@ class BarCells(QStyledItemDelegate):
         for mark in bar.marks:
             painter.drawLine(place(mark, -_THICKNESS), place(mark, _THICKNESS))
         painter.restore()
-
-
-class BarTable(Table):
-    def add_bars(self, column: int) -> BarCells:
-        return BarCells(self, column)
-
-    def _wanted_width(self, index: int) -> int:
-        has_bars = isinstance(self.itemDelegateForColumn(index), BarCells)
-        return super()._wanted_width(index) + _LEAST_BAR * has_bars

@@ -17,7 +17,7 @@ from portsel_gui.ui.units import MISSING, Units, number_text, percent_text
 from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, row
 from portsel_gui.ui.widgets.table import Column, Table
 
-_LONGEST_HEADING = 130  # pixels
+_LONGEST_HEADING = 96  # pixels
 _one_decimal = partial(percent_text, decimals=1)
 _OVERLAP_TIP = "The weight that two portfolios have in common: 100% if they are the same."
 
@@ -31,7 +31,7 @@ class ComparisonTab(AnalysisView):
         super().__init__(document, "Compare", changes)
         self._entries: tuple[Entry, ...] = ()
         self.figures, self.weights = Table("Portfolios"), Table("Weights side by side")
-        self.overlaps, self.notes = Table("Overlap"), Notes("Comparison notes", 3)
+        self.overlaps, self.notes = Table("Overlap"), Notes("Comparison notes", 4)
         self.figures.selectionModel().selectionChanged.connect(self._offer_actions)
         self.figures.doubleClicked.connect(self.rename)
         self.hint = ElidedLabel(role="muted")
@@ -83,7 +83,8 @@ class ComparisonTab(AnalysisView):
             for entry in entries
             if entry.kept and entry.faults
         ]
-        self.notes.set_lines([*answer.notes, *broken])
+        basis = f"Return and volatility are {units.per}; the worst fall is in-sample."
+        self.notes.set_lines([basis, *answer.notes, *broken])
         self._offer_actions()
 
     def chosen(self) -> list[str]:
@@ -129,13 +130,13 @@ class ComparisonTab(AnalysisView):
 def _columns(units: Units) -> list[Column]:
     return [
         Column("Portfolio"),
-        Column(f"Return\n{units.per}", units.return_text, "Expected, net of trading costs."),
-        Column(f"Volatility\n{units.per}", units.volatility_text),
-        Column("Sharpe\nratio", number_text),
-        Column("Names\nheld", "{:,}".format),
+        Column("Return", units.return_text, f"Expected, {units.per}, net of trading costs."),
+        Column("Volatility", units.volatility_text, f"Expected, {units.per}."),
+        Column("Sharpe", number_text, "Return above the risk-free rate, over volatility."),
+        Column("Names", "{:,}".format, "The number of holdings."),
         Column("Turnover", _one_decimal, "Of the trades from the current portfolio."),
-        Column("Worst\nfall", _one_decimal, "The largest drawdown, in-sample."),
-        Column("Within\nlimits", str, "Whether it meets the limits as they are now."),
+        Column("Worst fall", _one_decimal, "The largest drawdown, in-sample."),
+        Column("In limits", str, "Whether it meets the limits as they are now."),
     ]
 
 

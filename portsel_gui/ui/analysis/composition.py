@@ -99,7 +99,7 @@ class CompositionPlot(Plot):
         self._mark_selection()
 
     def reset_view(self) -> None:
-        self.item.setRange(self.bands.boundingRect(), padding=0)
+        self.item.setRange(self.bands.boundingRect().adjusted(0, 0, 0, 2), padding=0)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         move = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))

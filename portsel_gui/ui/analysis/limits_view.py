@@ -44,8 +44,7 @@ class LimitsView(AnalysisView):
         describe(self.grouping, "Grouping", "Which grouping of the assets to show.")
         self.grouping.activated.connect(self._show_groups)
         empty = "Load an asset table with a sector or region column to see groups here."
-        self.table = BarTable("Groups against their limits", _COLUMNS, empty)
-        self._bars = self.table.add_bars(_WEIGHT)
+        self.table = BarTable("Groups against their limits", _WEIGHT, _COLUMNS, empty)
         heading = label("Limits that bind", "heading")
         describe(heading, "Limits that bind", "The portfolio has no room left at these limits.")
         groups = row(label("Groups", "heading"), None, self.grouping)
@@ -70,7 +69,7 @@ class LimitsView(AnalysisView):
 
     def _show_groups(self) -> None:
         groups = [group for group in self._groups if group.column == self.grouping.currentText()]
-        self._bars.set_bars([Bar(group.weight, group.name, _marks(group)) for group in groups])
+        self.table.bars = [Bar(group.weight, group.name, _marks(group)) for group in groups]
         self.table.set_rows([(group.name, group.weight, limits_text(group)) for group in groups])
 
 

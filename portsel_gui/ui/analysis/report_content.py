@@ -12,6 +12,7 @@ from portsel_gui.engine.binding import binding_limits, group_weights
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.engine.lots.plan import plan_trades
 from portsel_gui.engine.rounding import round_portfolio
+from portsel_gui.model.arrays import Flags
 from portsel_gui.model.errors import PortselError
 from portsel_gui.model.frontier import Point
 from portsel_gui.model.limits import unknown_holdings
@@ -23,6 +24,7 @@ from portsel_gui.ui.analysis.trade_wording import Figure, trade_figures, trade_t
 from portsel_gui.ui.document import Result
 from portsel_gui.ui.sentences import market_summary, proof_text, run_summary, without_flags
 from portsel_gui.ui.units import Units, number_text, percent_text
+from portsel_gui.ui.widgets.table import Column
 
 
 class Listing(NamedTuple):
@@ -93,7 +95,7 @@ class Report:
     def limits(self) -> list[str]:
         market, mandate, limits = self.result.market, self.result.mandate, self.result.limits
 
-        def named(assets: np.ndarray) -> list[str]:
+        def named(assets: Flags) -> list[str]:
             return [market.names[asset] for asset in np.flatnonzero(assets)]
 
         fewest = max(limits.min_assets, 1)
@@ -154,8 +156,7 @@ class Report:
         except PortselError as error:
             return [], [f"There is no trade list. {without_flags(str(error))}"], nothing
         columns, rows = trade_table(plan)
-        columns = columns[:7]  # the rest are for checking on screen
-        texts = [[column.text(row[at]) for at, column in enumerate(columns)] for row in rows]
+        texts = [list(map(Column.text, columns, row)) for row in rows]
         basis = "In weights, since no capital was given."
         if plan.capital is not None:
             basis = f"Weights are shares of a capital of {plan.capital:,.2f}. {plan.verdict}"

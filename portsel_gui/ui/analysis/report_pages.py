@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt, QUrl
-from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter, QTextDocument
+from PySide6.QtGui import QColor, QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
 from portsel_gui import __version__
 from portsel_gui.engine.control import StopFlag
@@ -27,14 +27,18 @@ class _Fit(NamedTuple):
     rows: int  # of each table
     name: int  # characters
     chart: float = 1.0
+    pages: int = 2
+    trades_apart: bool = False  # on a page of their own
 
 
 # Smaller type is tried before anything is left out, and what is left out is said.
 _FITS = (
-    _Fit(11, 10, 200, 60),
-    _Fit(10, 8, 200, 44),
-    _Fit(9, 8, 200, 32),
-    *(_Fit(8, 8, rows, 26, 0.8) for rows in (200, 120, 100, 90, 80, 70, 60)),
+    _Fit(11, 10, 200, 36, pages=1),
+    _Fit(11, 10, 200, 36, trades_apart=True),
+    _Fit(10, 8, 200, 40, trades_apart=True),
+    _Fit(10, 8, 200, 40),
+    _Fit(9, 8, 200, 26),
+    *(_Fit(8, 8, rows, 26, 0.8) for rows in (200, 130, 120, 110, 100, 90, 80, 70, 60)),
     *(_Fit(8, lines, 10 * lines, 26, 0.8) for lines in (5, 4, 3, 2, 1)),
 )
 
@@ -47,7 +51,7 @@ def report_pdf(report: Report, stop: StopFlag | None = None) -> bytes:
     in_inches &= QLocale() != QLocale.c()
     sizes = QPageSize.PageSizeId
     writer.setPageSize(QPageSize(sizes.Letter if in_inches else sizes.A4))
-    writer.setPageMargins(QMarginsF(36, 36, 36, 24))
+    writer.setPageMargins(QMarginsF(15, 14, 15, 10), QPageLayout.Unit.Millimeter)
     writer.setResolution(_DOTS_PER_INCH)
     writer.setTitle("Portfolio report")
     writer.setCreator(f"Portsel {__version__}")
@@ -69,7 +73,7 @@ def _fitted(report: Report, writer: QPdfWriter, stop: StopFlag) -> QTextDocument
         document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), chart)
         document.setPageSize(page)
         document.setHtml(markup.whole(fit))
-        if document.pageCount() <= 2:
+        if document.pageCount() <= fit.pages:
             break
     return document
 
@@ -134,18 +138,19 @@ class _Markup:
             self._figures(report.figures(), 19),
             self._lines([report.proof()]),
             self._section("Frontier", ()),
-            f"<p align=center style='margin:0'>{chart}</p>",
+            f"<p align=center style='margin:0 0 8px 0'>{chart}</p>",
             _side_by_side([left, right]),
             self._section("Holdings", holding_notes),
             self._in_columns(holdings),
-            self._section("Trades", trade_notes),
+            self._section("Trades", trade_notes, fit.trades_apart),
             self._figures(figures, fit.font + 2),
             self._table(trades, fit.rows, "lines; Export trades has them all", 2 * fit.name),
         )
         return f"<body style='color:{LIGHT.text}'>{''.join(parts)}</body>"
 
-    def _section(self, title: str, lines: Sequence[str]) -> str:
+    def _section(self, title: str, lines: Sequence[str], new_page: bool = False) -> str:
         style = f"font-size:{self._fit.font + 3}px; font-weight:600; color:{LIGHT.accent}"
+        style += "; page-break-before:always" if new_page else ""
         return f"<p style='{style}; margin:9px 0 3px 0'>{title}</p>{self._lines(lines)}"
 
     def _lines(self, lines: Sequence[str], colour: str = LIGHT.text) -> str:
@@ -180,7 +185,8 @@ class _Markup:
     def _table(self, listing: Listing, most: int, what: str, longest: int = 0) -> str:
         def line(cells: Sequence[str], look: str) -> str:
             name = f"<td>{_text(cells[0], longest or self._fit.name)}</td>"
-            rest = (f"<td align=right><nobr>{_text(cell)}</nobr></td>" for cell in cells[1:])
+            figure = "<td align=right style='padding-left:8px; white-space:nowrap'>{}</td>".format
+            rest = (figure(_text(cell)) for cell in cells[1:])
             return f"<tr {look}>{name}{''.join(rest)}</tr>"
 
         if not listing.rows:

@@ -15,7 +15,7 @@ from portsel_gui.ui.units import percent_text
 from portsel_gui.ui.widgets.basics import column, label
 from portsel_gui.ui.widgets.table import Column
 
-_WEIGHT, _RISK = 1, 2
+_RISK = 2
 _RISK_TIP = (
     "The part of the portfolio's variance that comes from this holding. The shares add up to "
     "100%; a negative one lowers the risk."
@@ -31,8 +31,7 @@ class RiskTab(AnalysisView):
     def __init__(self, document: Document) -> None:
         changes = Change.RESULT | Change.SELECTION | Change.UNITS
         super().__init__(document, "Risk and growth", changes)
-        self.table = BarTable("Each holding's share of the risk")
-        self._weights, self._risks = self.table.add_bars(_WEIGHT), self.table.add_bars(_RISK)
+        self.table = BarTable("Each holding's share of the risk", _RISK)
         self.growth, self.drawdown = GrowthPlot(), DrawdownPlot()
         self.caveat = label(role="muted", wrap=True)
         splitter = QSplitter(Qt.Orientation.Vertical)
@@ -53,12 +52,10 @@ class RiskTab(AnalysisView):
         columns = (
             Column("Holding"),
             Column("Weight", percent_text),
-            Column("Share of the risk", percent_text, _RISK_TIP),
+            Column("Share of the risk (mark: weight)", percent_text, _RISK_TIP),
             Column(f"Volatility {units.per}", units.volatility_text, "Of the asset on its own."),
         )
-        both = [figure for row in rows for figure in (row[_WEIGHT], row[_RISK])]
-        self._weights.set_bars([Bar(row[_WEIGHT], row[0]) for row in rows], both)
-        self._risks.set_bars([Bar(row[_RISK], row[0]) for row in rows], both)
+        self.table.bars = [Bar(risk, name, (weight,)) for name, weight, risk, _ in rows]
         self.table.set_rows(rows, columns)
         for plot in (self.growth, self.drawdown):
             plot.setVisible(answer.paths is not None)

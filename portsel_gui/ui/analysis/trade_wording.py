@@ -35,15 +35,15 @@ _COLUMNS: dict[str, tuple[str, _Format, str]] = {
     "cost": ("Cost", money_text, "The fee, at the trading cost set in the limits."),
     "weight_before": ("Before", percent_text, "The weight now."),
     "weight_after": ("After", percent_text, "The weight after trading, as a share of the capital."),
-    "weight_wanted": ("Wanted", percent_text, "The weight in the selected portfolio."),
     "price": ("Price", _price_text, "From the asset table, or else the last in the data."),
+    "weight_wanted": ("Wanted", percent_text, "The weight in the selected portfolio."),
     "shares_before": ("Held now", shares_text, "The current weight of the capital, in shares."),
 }
 _IN_WEIGHTS = ("name", "action", "weight_before", "weight_after")
 
 
-def trade_table(plan: TradeList) -> tuple[list[Column], list[list[Any]]]:
-    fields = _IN_WEIGHTS if plan.capital is None else tuple(_COLUMNS)
+def trade_table(plan: TradeList, wide: bool = False) -> tuple[list[Column], list[list[Any]]]:
+    fields = _IN_WEIGHTS if plan.capital is None else tuple(_COLUMNS)[: None if wide else -2]
     rows = [[getattr(trade, field) for field in fields] for trade in plan.trades]
     for row in rows:
         row[1] = row[1].capitalize()
@@ -74,4 +74,4 @@ def trade_figures(plan: TradeList, units: Units) -> list[Figure]:
 
 
 def _change(points: float) -> str:
-    return f"{round(points, 3) + 0.0:+.3f} points by lots"
+    return f"{round(points, 3) + 0.0:+.3f} points from lots"

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from portsel_gui.engine.lots.plan import plan_trades
@@ -16,6 +17,7 @@ from portsel_gui.ui.widgets.basics import STRETCH, ElidedLabel, button, column, 
 from portsel_gui.ui.widgets.fields import NumberField
 from portsel_gui.ui.widgets.table import Table
 
+_WIDE = 860  # pixels; in less, further columns would squeeze the names
 _CAPITAL_TIP = (
     "The value of the whole current portfolio, cash included, in the currency of the prices. "
     "The shares held now follow from it and the current weights."
@@ -65,13 +67,22 @@ class TradesTab(AnalysisView):
         self.plan = answer
         self.export_button.setEnabled(True)
         self.figures.set_figures(trade_figures(answer, self.document.units))
-        columns, rows = trade_table(answer)
-        self.table.set_rows(rows, columns)
+        self._fill_table()
         self.notes.set_lines([*answer.notes, answer.verdict if answer.capital else _NO_CAPITAL])
 
     def export(self) -> None:
         if (plan := self.plan) is not None:
             save_csv(self, "trades", lambda path, form: write_trades(path, plan, form=form))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if (event.oldSize().width() >= _WIDE) != (self.width() >= _WIDE):
+            self._fill_table()
+
+    def _fill_table(self) -> None:
+        if self.plan is not None:
+            columns, rows = trade_table(self.plan, wide=self.width() >= _WIDE)
+            self.table.set_rows(rows, columns)
 
     def _edit(self, **fields: float) -> None:
         self.document.set_trades(replace(self.document.trades, **fields))
