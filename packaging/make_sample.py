@@ -58,7 +58,8 @@ def weekly_prices() -> NDArray[np.float64]:
     daring = random.uniform(0.8, 1.25, size)
 
     def shocks(columns: int) -> NDArray[np.float64]:
-        return random.standard_t(6, (WEEKS, columns)) / np.sqrt(1.5 * 52)
+        # Cut off short of what would look like a wrong price.
+        return random.standard_t(6, (WEEKS, columns)).clip(-5, 5) / np.sqrt(1.5 * 52)
 
     noise = 0.135 * shocks(1) * beta * daring + shocks(size) * own * daring
     noise += 0.08 * shocks(len(SECTORS))[:, [list(SECTORS).index(name) for name in sectors]]
