@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except LimitsConflict as conflict:
-        say(f"portsel: no portfolio meets the limits. {conflict}")
+        say(f"portsel: the limits conflict: {conflict}")
         return NO_PORTFOLIO
     except PortselError as error:
         say(f"portsel: error: {error}")

@@ -22,6 +22,9 @@ def add_output_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
         help="decimal-comma writes 0,25 and separates by semicolons (default: standard)",
     )
     group.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+    group.add_argument(
+        "--all-warnings", action="store_true", help="list every suspect asset, not only the worst"
+    )
     return group
 
 

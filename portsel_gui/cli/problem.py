@@ -20,6 +20,8 @@ from portsel_gui.model.market import Market, Note
 from portsel_gui.model.project import Project
 from portsel_gui.model.settings import SolverSettings
 
+_MOST_ASSET_NOTES = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -87,9 +89,15 @@ def load_data(args: argparse.Namespace) -> Project:
 
 
 def say_notes(args: argparse.Namespace, notes: Iterable[Note]) -> None:
-    for note in notes:
-        if note.warning or not args.quiet:
-            say(f"{'Warning' if note.warning else 'Note'}: {note.text}")
+    """Those about single assets come worst first, and can be hundreds."""
+    wanted = [note for note in notes if note.warning or not args.quiet]
+    general = [note for note in wanted if note.asset is None]
+    single = [note for note in wanted if note.asset is not None]
+    shown = single if args.all_warnings else single[:_MOST_ASSET_NOTES]
+    for note in general + shown:
+        say(f"{'Warning' if note.warning else 'Note'}: {note.text}")
+    if hidden := len(single) - len(shown):
+        say(f"Warning: {hidden:,} more about single assets; --all-warnings lists them.")
 
 
 def _with_asset_table(args: argparse.Namespace, project: Project, path: str) -> Project:

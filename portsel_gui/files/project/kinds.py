@@ -57,6 +57,11 @@ def _finite(stored: float) -> float:
     return float(stored)
 
 
+def _whole(stored: int) -> int:
+    _finite(stored)  # JSON allows one too large to compute with
+    return stored
+
+
 def _days(texts: list[Any]) -> Any:
     if not all(isinstance(text, str) for text in texts):
         raise ValueError
@@ -68,7 +73,7 @@ def _days(texts: list[Any]) -> Any:
 
 TEXT = Scalar((str,), str, str)
 FLAG = Scalar((bool,), bool, bool)
-WHOLE = Scalar((int,), int, int)
+WHOLE = Scalar((int,), int, _whole)
 NUMBER = Scalar((int, float), float, _finite)
 # JSON has no NaN or infinity, so these are spelled out as text.
 ANY_NUMBER = Scalar((int, float, str), lambda x: float(x) if math.isfinite(x) else str(x), float)

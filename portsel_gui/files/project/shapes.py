@@ -3,6 +3,7 @@
 import numpy as np
 
 from portsel_gui.files.project.kinds import Malformed
+from portsel_gui.files.reading.size_limits import MOST_ASSETS
 from portsel_gui.model.dataset import Dataset
 from portsel_gui.model.frontier import Point, Status
 from portsel_gui.model.project import Project, Results
@@ -20,6 +21,7 @@ def check_shapes(project: Project) -> None:
 def _check_dataset(dataset: Dataset) -> None:
     rows, columns = dataset.values.shape
     _require(rows > 0 and columns == len(dataset.names) > 0, "the data does not match its names")
+    _require(columns <= MOST_ASSETS, f"it claims more than {MOST_ASSETS:,} assets")
     if dataset.kind == "moments":
         matched = dataset.mean is not None and len(dataset.mean) == rows == columns
         _require(matched, "the expected returns do not match the covariance")
