@@ -5,46 +5,9 @@ use, so that importing the package costs nothing.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from portsel_gui.engine.control import StopFlag
-    from portsel_gui.engine.solve import attainable_range, prove_frontier, solve_frontier
-    from portsel_gui.files.export import write_frontier
-    from portsel_gui.loading import load_market
-    from portsel_gui.model.data_options import EstimateOptions, ReadOptions
-    from portsel_gui.model.errors import InputError, LimitsConflict, PortselError
-    from portsel_gui.model.frontier import Frontier, Point, Status
-    from portsel_gui.model.mandate import AssetRule, GroupLimit, Mandate
-    from portsel_gui.model.market import Market
-    from portsel_gui.model.portfolio import Portfolio
-    from portsel_gui.model.settings import SolverSettings
-    from portsel_gui.projects import open_project
+from typing import Any
 
 __version__ = "1.0.0"
-__all__ = [
-    "AssetRule",
-    "EstimateOptions",
-    "Frontier",
-    "GroupLimit",
-    "InputError",
-    "LimitsConflict",
-    "Mandate",
-    "Market",
-    "Point",
-    "Portfolio",
-    "PortselError",
-    "ReadOptions",
-    "SolverSettings",
-    "Status",
-    "StopFlag",
-    "attainable_range",
-    "load_market",
-    "open_project",
-    "prove_frontier",
-    "solve_frontier",
-    "write_frontier",
-]
 
 _HOMES = {
     "engine.control": ("StopFlag",),
@@ -60,6 +23,7 @@ _HOMES = {
     "model.settings": ("SolverSettings",),
     "projects": ("open_project",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

@@ -40,3 +40,10 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert len(names["best"].holdings) <= 10
     assert len((tmp_path / "frontier.csv").read_text(encoding="utf-8").splitlines()) == 21
+
+
+def test_the_stub_lists_the_same_names():
+    stub = {}
+    exec((ROOT / "portsel_gui" / "__init__.pyi").read_text(encoding="utf-8"), stub)
+    assert stub["__all__"] == portsel_gui.__all__
+    assert all(stub[name] is getattr(portsel_gui, name) for name in portsel_gui.__all__)
