@@ -43,7 +43,7 @@ class Growth:
 
 def complete_periods(history: History, weights: Floats) -> Flags:
     """Where every holding has a return. A missing one is never taken for zero."""
-    return np.isfinite(history.returns[:, weights != 0]).all(axis=1)
+    return np.asarray(np.isfinite(history.returns[:, weights != 0]).all(axis=1))
 
 
 def growth(history: History, weights: Floats, periods: Flags | None = None) -> Growth | None:

@@ -126,7 +126,7 @@ def _reaching(
     held = np.flatnonzero(weights)
     grid, rows = _problem(market, limits, weights, scale)
     rates = limits.cost[held] / limits.horizon
-    selling = limits.cost_per_period(weights) - rates @ np.abs(weights - limits.current)[held]
+    selling = limits.cost_per_period(weights) - float(rates @ np.abs(grid.wanted - grid.current))
     size = float(np.max(np.abs(market.mean[held]) + rates)) or 1.0  # scales it like other rows
     row = Row("the target", -(target + selling) / size, -market.mean[held] / size, rates / size)
     choices = nearest(grid, [*rows, row], stop, quick=True).choices

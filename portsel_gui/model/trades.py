@@ -65,6 +65,7 @@ class TradeList:
     fees: float | None = None
     cash_left: float | None = None
     closest: bool = True  # shown that no other whole lots are closer to `wanted`
+    warning: str = ""  # names the holdings that whole lots leave out
     notes: tuple[str, ...] = ()
 
     @property

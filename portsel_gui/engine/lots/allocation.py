@@ -24,7 +24,7 @@ _REMEDY = "Use more capital or smaller lots, widen the limits, or pick another p
 class Allocation:
     shares: Floats  # (n,), after trading
     closest: bool
-    notes: tuple[str, ...]
+    warning: str
 
 
 def allocate(
@@ -37,10 +37,7 @@ def allocate(
     least, choices = steps_within(limits.low[held], limits.high[held], current, step)
     grid = Grid(wanted[held], current, current + least * step, step, choices, limits.required[held])
     unfit = choices == 0
-    if (unfit & grid.must_hold).any():
-        names = names_of(market, held[unfit & grid.must_hold])
-        why = _why_unfit(market, limits, book, held[unfit & grid.must_hold])
-        raise LimitsConflict(f"{why} It is required.", _REMEDY, [f"{names} required"])
+    _refuse_unfit(market, limits, book, held, held[unfit])
     why = _why_unfit(market, limits, book, held[unfit]) if unfit.any() else ""
     found = nearest(grid, [_budget(limits, held), *mandate_rows(limits, held)], stop)
     if found.choices is None:
@@ -48,12 +45,12 @@ def allocate(
     shares = np.zeros(len(market))
     after = book.shares[held] + (least + found.choices - 1) * book.lots[held]
     shares[held] = np.where(found.choices > 0, after, 0.0)
-    notes = []
+    warning = ""
     if len(dropped := held[found.choices == 0]):
         total = percent(round(float(wanted[dropped].sum()), 4))
         left_out = f"Whole lots leave out {names_of(market, dropped)} ({total} of the portfolio)."
-        notes.append(f"{left_out} {why}".strip())
-    return Allocation(shares, found.proved, tuple(notes))
+        warning = f"{left_out} {why}".strip()
+    return Allocation(shares, found.proved, warning)
 
 
 def _budget(limits: Limits, held: Indices) -> Row:
@@ -61,14 +58,35 @@ def _budget(limits: Limits, held: Indices) -> Row:
     return Row(_BUDGET, 1 + _BUDGET_SLACK - selling, 1.0, limits.cost[held])
 
 
+def _refuse_unfit(
+    market: Market, limits: Limits, book: Book, held: Indices, unfit: Indices
+) -> None:
+    """A holding that no lots fit is left out, unless that would defeat the mandate.
+
+    Lots meet an exact weight only by luck: leaving those out would turn the portfolio into cash.
+    """
+    if len(required := unfit[limits.required[unfit]]):
+        rule = f"{names_of(market, required)} required"
+        why = _why_unfit(market, limits, book, required)
+        raise LimitsConflict(f"A required holding cannot be had. {why}", _REMEDY, [rule])
+    exact = unfit[limits.low[unfit] == limits.high[unfit]]
+    if len(exact) or len(unfit) == len(held):
+        blamed = exact if len(exact) else unfit
+        remedy = "Allow a range, such as 9.5% to 10.5% for 10%." if len(exact) else _REMEDY
+        rule = f"the position limits of {names_of(market, blamed)}"
+        why = _why_unfit(market, limits, book, blamed)
+        raise LimitsConflict(f"Whole lots cannot keep the position limits. {why}", remedy, [rule])
+
+
 def _why_unfit(market: Market, limits: Limits, book: Book, unfit: Indices) -> str:
     asset = unfit[0]
     value = book.lots[asset] * book.prices[asset]
     others = f" The same goes for {names_of(market, unfit[1:])}." if len(unfit) > 1 else ""
+    low, high = percent(limits.low[asset]), percent(limits.high[asset])
+    span = f"at exactly {low}" if low == high else f"between {low} and {high}"
     return (
-        f"One lot of {market.names[asset]} costs {value:,.2f}, or {percent(value / book.capital)} "
-        f"of the capital, and no whole number of lots puts it between {percent(limits.low[asset])} "
-        f"and {percent(limits.high[asset])}.{others}"
+        f"One lot of {market.names[asset]} costs {value:,.2f} of {book.capital:,.2f}, and no whole "
+        f"number of lots puts it {span}.{others}"
     )
 
 

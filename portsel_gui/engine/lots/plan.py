@@ -51,7 +51,7 @@ def plan_trades(
         for trade in _weight_trades(market, limits, wanted, reached)
     ]
     plan = _in_money(_trade_list(market, limits, wanted, reached, inside + outside), book.capital)
-    plan = replace(plan, closest=lots.closest, notes=(*lots.notes, *plan.notes, *book.notes))
+    plan = replace(plan, closest=lots.closest, warning=lots.warning, notes=plan.notes + book.notes)
     if faults := trade_faults(market, limits, plan, book.capital):
         raise RuntimeError(f"A trade list failed its check: {listing(faults)}.")
     return plan

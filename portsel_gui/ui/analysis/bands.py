@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from portsel_gui.model.arrays import Floats
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded
 
 _LABEL_WIDTHS = (1.0, 0.6, 0.35)  # shares of a name that are tried, before giving up on it
 _LEAST_LABEL, _WIDEST_LABEL = 60, 220
@@ -51,11 +52,12 @@ class StackedBands(pg.GraphicsObject):
         if not self._bands or not self.boundingRect().contains(point):
             return None
         place = int(np.searchsorted(self._edges[1:-1], point.x()))
-        return place, self._bands[np.searchsorted(self._levels[1:-1, place], point.y())]
+        return place, self._bands[int(np.searchsorted(self._levels[1:-1, place], point.y()))]
 
     def boundingRect(self) -> QRectF:
         return QRectF(self._edges[0], 0, self._edges[-1] - self._edges[0], 100)
 
+    @guarded
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for band, shape in zip(self._bands, self._shapes, strict=True):

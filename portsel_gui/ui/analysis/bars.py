@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.table import Column, Table
 from portsel_gui.ui.widgets.table_model import Index, Row
 
@@ -47,6 +48,7 @@ class _BarCells(QStyledItemDelegate):
         super().__init__(table)
         self._table = table
 
+    @guarded
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         bar = self._table.bars[self._table.source.order[index.row()]]

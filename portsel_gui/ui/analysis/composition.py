@@ -12,6 +12,7 @@ from portsel_gui.ui import theme
 from portsel_gui.ui.analysis.bands import Band, StackedBands
 from portsel_gui.ui.analysis.view import AnalysisView, Work
 from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.plots.legend import Key
 from portsel_gui.ui.plots.readout import Readout
@@ -101,6 +102,7 @@ class CompositionPlot(Plot):
     def reset_view(self) -> None:
         self.item.setRange(self.bands.boundingRect().adjusted(0, 0, 0, 2), padding=0)
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         move = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
         if move is None or self.stack is None:

@@ -82,7 +82,7 @@ def _place(point: Floats, low: Floats, high: Floats) -> QPointF:
 def _ticks(low: float, high: float) -> Floats:
     power = 10.0 ** math.floor(math.log10((high - low) / 8))
     step = next(power * times for times in (1, 2, 5, 10) if (high - low) / (power * times) <= 8)
-    return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+    return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1, dtype=float)
 
 
 def _draw_axes(painter: QPainter, report: Report, low: Floats, high: Floats) -> None:

@@ -161,4 +161,4 @@ class Report:
         if plan.capital is not None:
             basis = f"Weights are shares of a capital of {plan.capital:,.2f}. {plan.verdict}"
         table = Listing([column.title for column in columns], texts)
-        return trade_figures(plan, self.units), [basis, *plan.notes], table
+        return trade_figures(plan, self.units), [basis, plan.warning, *plan.notes], table

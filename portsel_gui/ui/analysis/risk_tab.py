@@ -82,5 +82,5 @@ def _answer(result: Result, portfolio: Portfolio) -> _Answer:
         (name, weight, share, float(market.volatility[market.position[name]]))
         for (name, weight), share in zip(portfolio.holdings.items(), shares, strict=True)
     ]
-    rows.sort(key=lambda row: -row[_RISK])
+    rows.sort(key=lambda row: -row[2])
     return _Answer(rows, paths_of(market, result.limits, portfolio))

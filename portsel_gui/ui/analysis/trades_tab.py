@@ -13,6 +13,7 @@ from portsel_gui.ui.analysis.saving import save_csv
 from portsel_gui.ui.analysis.trade_wording import Figure, trade_figures, trade_table
 from portsel_gui.ui.analysis.view import AnalysisView, Work
 from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
 from portsel_gui.ui.widgets.fields import NumberField
 from portsel_gui.ui.widgets.table import Table
@@ -42,8 +43,9 @@ class TradesTab(AnalysisView):
         self.stop_button = button("Stop", self.worker.stop, "Keep the best lots found so far.")
         self.export_button = button("Export trades…", self.export, "Save the list as a CSV file.")
         self.figures, self.table, self.notes = _Figures(), Table("Trades"), Notes("Trade notes", 5)
-        content = column(self.figures, self.table, self.notes)
-        content.setStretch(1, 1)
+        self.warning = Notes("Holdings left out", 3, warning=True)
+        content = column(self.figures, self.warning, self.table, self.notes)
+        content.setStretch(2, 1)
         fields = (label("Capital"), self.capital, label("Lot size"), self.lot)
         self.lay_out(content, row(*fields, STRETCH, self.stop_button, self.export_button))
         self.stop_button.hide()
@@ -68,12 +70,14 @@ class TradesTab(AnalysisView):
         self.export_button.setEnabled(True)
         self.figures.set_figures(trade_figures(answer, self.document.units))
         self._fill_table()
+        self.warning.set_lines([answer.warning] if answer.warning else [])
         self.notes.set_lines([*answer.notes, answer.verdict if answer.capital else _NO_CAPITAL])
 
     def export(self) -> None:
         if (plan := self.plan) is not None:
             save_csv(self, "trades", lambda path, form: write_trades(path, plan, form=form))
 
+    @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if (event.oldSize().width() >= _WIDE) != (self.width() >= _WIDE):

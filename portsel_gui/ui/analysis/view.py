@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.widgets.basics import column, label, set_look
 from portsel_gui.ui.worker import Worker
@@ -72,6 +73,7 @@ class AnalysisView(QWidget):
         set_look(self.message, "role", role)
         self._pages.setCurrentWidget(self.message)
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._outdated:

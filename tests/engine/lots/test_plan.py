@@ -120,9 +120,14 @@ def test_the_limit_that_lots_make_impossible_is_named_alone():
 
 def test_a_lot_too_large_is_a_conflict_if_required_and_a_note_if_not():
     rules = {"min_weight": 0.1, "max_weight": 0.6}
-    with pytest.raises(LimitsConflict, match=r"One lot of A0 costs 700\.00, or 70%.*required"):
+    with pytest.raises(LimitsConflict, match=r"required.*One lot of A0 costs 700\.00 of 1,000"):
         plan_for([700, 1], [0.5, 0.5], 1000, assets={"A0": AssetRule(hold="required")}, **rules)
-    assert "leave out A0 (50%" in plan_for([700, 1], [0.5, 0.5], 1000, **rules).notes[0]
+    assert "leave out A0 (50%" in plan_for([700, 1], [0.5, 0.5], 1000, **rules).warning
+
+
+def test_exact_weights_that_only_some_lots_hit_are_a_conflict_and_not_a_list_of_cash():
+    with pytest.raises(LimitsConflict, match=r"A1 costs 33\.00.*at exactly 50%"):
+        plan_for([10, 33], [0.5, 0.5], 1000, min_weight=0.5, max_weight=0.5)
 
 
 def test_too_little_capital_for_the_fewest_holdings_is_proved_at_fifty():

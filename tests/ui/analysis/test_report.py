@@ -30,9 +30,8 @@ def squeezed(text):
     return "".join(text.split())
 
 
-def test_the_exported_report_has_every_part_and_names_stay_text(qtbot, tmp_path, monkeypatch):
-    path, parent = tmp_path / "report.pdf", QWidget()
-    monkeypatch.setattr(report_export, "ask_save_path", lambda *_: path)
+def test_the_exported_report_has_every_part_and_names_stay_text(qtbot, tmp_path, choose_file):
+    path, parent = choose_file(tmp_path / "report.pdf"), QWidget()
     report_export.export_report(parent, made_up_document())
     pages, text = read(path.read_bytes())
     assert len(pages) <= 2
@@ -58,4 +57,4 @@ def test_a_proof_and_the_reason_for_having_no_trades_are_stated():
     point = replace(report.point, status=Status.OPTIMAL)
     _, text = read(report_pdf(replace(report, point=point, trading=TradeSettings(5.0, 1000))))
     assert squeezed("Proved optimal") in text
-    assert squeezed("There is no trade list. No whole lots") in text
+    assert squeezed("There is no trade list. Whole lots cannot") in text

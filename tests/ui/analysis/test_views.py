@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor
 
 from portsel_gui.ui import theme
-from portsel_gui.ui.analysis import comparison_tab, saving
+from portsel_gui.ui.analysis import comparison_tab
 from portsel_gui.ui.analysis.comparison_tab import ComparisonTab
 from portsel_gui.ui.analysis.composition import CompositionTab
 from portsel_gui.ui.analysis.limits_view import LimitsView
@@ -43,9 +43,8 @@ def shown(qtbot, settle, document):
 
 
 @pytest.fixture
-def exported(tmp_path, monkeypatch):
-    path = tmp_path / "out.csv"
-    monkeypatch.setattr(saving, "ask_save_path", lambda *_: path)
+def exported(tmp_path, choose_file):
+    path = choose_file(tmp_path / "out.csv")
     return lambda: list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
