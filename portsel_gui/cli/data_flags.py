@@ -5,14 +5,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 from portsel_gui.files.reading.numbers import parse_number
-from portsel_gui.loading import load_market
+from portsel_gui.files.reading.stamps import parse_date
 from portsel_gui.model.data_options import (
     ESTIMATE_CHOICES,
     READ_CHOICES,
     EstimateOptions,
     ReadOptions,
 )
-from portsel_gui.model.market import Market
 
 _READ_HELP = {
     "encoding": "of text files, such as utf-8, cp1252 or shift_jis",
@@ -85,11 +84,9 @@ def estimate_options(
     given = _given(args, EstimateOptions)
     for name in given.keys() & {"half_life", "gap_tolerance"}:
         given[name] = parse_number(given[name], _flag(name))
+    for name in given.keys() & {"start", "end"}:
+        given[name] = parse_date(given[name], _flag(name), last=name == "end")
     return replace(base or EstimateOptions(), **given)
-
-
-def market_from_args(args: argparse.Namespace) -> Market:
-    return load_market(args.data, read_options(args), estimate_options(args))
 
 
 def _add_options(group: Any, helps: dict[str, str], choices: dict[str, tuple[str, ...]]) -> None:

@@ -25,7 +25,7 @@ WEIGHT_HEADINGS = (
 )
 _ROLES = {
     "weights": WEIGHT_HEADINGS,
-    "values": "value marketvalue mktvalue mktval currentvalue positionvalue marktwert kurswert wert",
+    "values": "value marketvalue mktvalue mktval currentvalue positionvalue marktwert kurswert",
     "shares": "quantity qty units numberofshares sharesheld stuck stuckzahl anzahl",
     "price": "lastprice currentprice marketprice close kurs",
 }

@@ -84,6 +84,8 @@ class EstimateOptions:
                 f"The gap tolerance is {percent(self.gap_tolerance)}.", "Give 0% to 100%."
             )
         first, last = _day(self.start), _day(self.end)
+        for name, day in (("start", first), ("end", last)):
+            object.__setattr__(self, name, day and day.isoformat())
         if first and last and first >= last:
             raise InputError(f"The dates run from {first} to {last}.", "Put the earlier one first.")
 
@@ -99,6 +101,6 @@ def _require_choices(options: object, choices: Mapping[str, tuple[str, ...]]) ->
 
 def _day(text: str | None) -> datetime.date | None:
     try:
-        return None if text is None else datetime.date.fromisoformat(text)
+        return None if text is None else datetime.datetime.strptime(text, "%Y-%m-%d").date()
     except ValueError:
         raise InputError(f"{text!r} is not a date.", "Write it as 2024-01-31.") from None

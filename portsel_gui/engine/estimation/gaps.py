@@ -112,11 +112,11 @@ def _share(series: Series, present: Flags, asset: int) -> str:
 
 def _report_left_out(series: Series, present: Flags, kept: Flags, notes: list[Note]) -> None:
     out = np.flatnonzero(~kept).tolist()
-    other = "To keep it, shorten everyone's history or use each asset's own (--gaps shorten, keep)."
+    other = "Another rule for short histories would keep it (--gaps shorten, --gaps keep)."
     if len(out) > _NAMED_ONE_BY_ONE:
         names = ", ".join(series.names[asset] for asset in out)
         text = f"{count(len(out), 'asset')} with short or broken histories are left out."
-        notes.append(Note(f"{text} {other.replace(' it,', ' them,')} They are {names}.", True))
+        notes.append(Note(f"{text} {other.replace(' it ', ' them ')} They are {names}.", True))
     else:
         notes += [
             Note(f"{_share(series, present, a)}, and is left out. {other}", True) for a in out

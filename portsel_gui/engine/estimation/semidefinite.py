@@ -8,7 +8,7 @@ from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Note
 from portsel_gui.model.wording import listing
 
-_ARITHMETIC_NOISE = 1e-10  # in an eigenvalue of the correlations
+_ARITHMETIC_NOISE = 1e-11  # in an eigenvalue of the correlations
 _COARSEST_ROUNDING = 0.005  # of a correlation: one written as 0.9 is taken to mean 0.90
 _BLOCK = 256
 

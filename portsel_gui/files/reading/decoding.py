@@ -1,9 +1,13 @@
 """Text in any usual encoding and line end, to UTF-8 whose every line ends in a newline."""
 
 import codecs
+import io
 import itertools
 import re
+from collections import deque
+from collections.abc import Iterator
 
+from portsel_gui.files.reading import scan
 from portsel_gui.files.reading.findings import Findings, NoTable, quoted
 from portsel_gui.model.errors import InputError
 
@@ -31,11 +35,11 @@ def to_utf8(data: bytes, findings: Findings) -> bytes:
         else:
             data = _from_legacy(data, findings)
     else:
-        data = _decode(data, encoding).removeprefix("\ufeff").encode(errors="replace")
+        data = _recoded(data, encoding).removeprefix(codecs.BOM_UTF8)
         findings.record("encoding", encoding, ENCODINGS)
         _refuse_binary(data)
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = scan.unify_line_ends(data)
     return data.rstrip(b"\x1a\x00")
 
 
@@ -56,14 +60,20 @@ def _refuse_binary(data: bytes) -> None:
         raise NoTable("It is not text or a workbook.", "Save the data as CSV, xlsx, xls or ods.")
 
 
-def _decode(data: bytes, encoding: str) -> str:
+def _pieces(data: bytes, encoding: str, errors: str = "strict") -> Iterator[str]:
+    """Decoding a large file in one call would hold up the window."""
+    b"0000".decode(encoding, "ignore")  # refuses the codecs that are not for text
+    chunks = (data[start : start + _SAMPLE] for start in range(0, len(data), _SAMPLE))
+    return codecs.iterdecode(chunks, encoding, errors)
+
+
+def _recoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
+        return b"".join(text.encode(errors="replace") for text in _pieces(data, encoding, errors))
+    except UnicodeError:
         raise InputError(
             f"It is cut short, or is not {encoding} text.",
             "Export it again, or name its encoding (--encoding).",
-            place=f"byte {error.start + 1:,}",
         ) from None
     except (LookupError, ValueError):
         raise InputError(
@@ -72,11 +82,8 @@ def _decode(data: bytes, encoding: str) -> str:
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
-    decoder, view = codecs.getincrementaldecoder(encoding)(), memoryview(data)
     try:
-        for start in range(0, len(data), _SAMPLE):
-            decoder.decode(bytes(view[start : start + _SAMPLE]))
-        decoder.decode(b"", final=True)
+        deque(_pieces(data, encoding), maxlen=0)
     except UnicodeDecodeError:
         return False
     return True
@@ -84,9 +91,13 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def _from_legacy(data: bytes, findings: Findings) -> bytes:
     """A code page cannot be known for sure, but it changes only letters, so it is not asked."""
-    lines = (line[:_SAMPLE] for line in data.splitlines() if not line.isascii())
+    lines = (line[:_SAMPLE] for line in io.BytesIO(data) if not line.isascii())
     sample = b" ".join(itertools.islice(lines, 200))[:_SAMPLE]
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(sample))) or [b""]
+    # Asian code pages pass for UTF-8 by chance, but hardly ever in half of their letters.
+    letters = re.findall("[^\0-\x7f]", sample.decode(errors="replace"))
+    if 2 * letters.count("\ufffd") <= len(letters) and _is_mostly_latin(words):
+        return _from_mixed(data, findings)
     encoding = _code_page(words, data)
     findings.record("encoding", encoding, ENCODINGS)
     example = max(words, key=len).decode(encoding, "replace")
@@ -94,13 +105,28 @@ def _from_legacy(data: bytes, findings: Findings) -> bytes:
         f"The text is not UTF-8, and was read as {encoding}, which gives {quoted(example)}. "
         "If that looks wrong, choose another encoding (--encoding)."
     )
-    return data.decode(encoding, "replace").encode()
+    return _recoded(data, encoding, "replace")
+
+
+def _from_mixed(data: bytes, findings: Findings) -> bytes:
+    """UTF-8 into which an editor has put some letters in the Windows code page."""
+
+    def mend(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+    findings.record("encoding", "utf-8", ENCODINGS)
+    findings.warn("Some letters are not UTF-8, and were read as cp1252. Check them (--encoding).")
+    pieces = _pieces(data, "utf-8", "surrogateescape")
+    return b"".join(re.sub("[\udc80-\udcff]+", mend, text).encode() for text in pieces)
+
+
+def _is_mostly_latin(words: list[bytes]) -> bool:
+    letters = b"".join(words).translate(None, _WESTERN_SIGNS)
+    return 2 * sum(byte > 127 for byte in letters) <= len(letters)
 
 
 def _code_page(words: list[bytes], data: bytes) -> str:
-    letters = b"".join(words).translate(None, _WESTERN_SIGNS)
-    foreign = sum(byte > 127 for byte in letters)
-    if 2 * foreign <= len(letters) and _decodes(data, "cp1252"):
+    if _is_mostly_latin(words) and _decodes(data, "cp1252"):
         return "cp1252"  # accents among Latin letters; detectors do poorly on so little
     import charset_normalizer  # slow to import, and seldom needed
 

@@ -133,7 +133,8 @@ def _kind(shape: _Shape, panel: Panel) -> str:
         if (shape.reach <= 1).any():  # they hover about 1 and, unlike prices, never wander off
             raise ask("The figures may be prices, or returns written as 1.02 for 2%.", "values")
     elif size < 20 and (level <= 0.5 or said_returns or shape.size.max() < 0.1):
-        raise ask("The figures may be prices or returns.", "values", ("prices", "returns"))
+        cause = f"Figures such as {size:.4g} may be prices or returns."
+        raise ask(cause, "values", ("prices", "returns"))
     return "prices"
 
 

@@ -1,7 +1,6 @@
 """Files or pasted text to a Dataset: bytes → cells → layout → history."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
@@ -20,6 +19,7 @@ from portsel_gui.files.reading.sheets import read_sheets
 from portsel_gui.files.reading.sources import Paths, Source, as_paths, find_sources
 from portsel_gui.files.reading.square import Square, find_squares
 from portsel_gui.files.reading.summary import summarise
+from portsel_gui.files.reading.watcher import Watcher
 from portsel_gui.model.data_options import ReadOptions
 from portsel_gui.model.dataset import Ambiguous, Dataset
 from portsel_gui.model.errors import InputError
@@ -31,28 +31,26 @@ _SHARED_OPTIONS = ("date_order", "decimal")
 
 
 def read_dataset(
-    paths: Paths,
-    options: ReadOptions | None = None,
-    on_file: Callable[[int, int], None] | None = None,
+    paths: Paths, options: ReadOptions | None = None, watcher: Watcher | None = None
 ) -> Dataset:
-    """Reads a file, several files or a folder. Raises Ambiguous where only the user can tell.
-
-    `on_file(done, total)` is called before each file, and may raise to give up.
-    """
+    """Reads a file, several files or a folder. Raises Ambiguous where only the user can tell."""
     given = as_paths(paths)
     sources = find_sources(given)
     name = str(given[0]) if len(given) == 1 else count(len(sources), "file")
     title = given[0].resolve().name if len(given) == 1 else name
-    return _read(sources, options or ReadOptions(), name, title, on_file)
+    return _read(sources, options or ReadOptions(), name, title, watcher or Watcher())
 
 
-def read_pasted(text: str, options: ReadOptions | None = None) -> Dataset:
+def read_pasted(
+    text: str, options: ReadOptions | None = None, watcher: Watcher | None = None
+) -> Dataset:
     """Reads cells copied from a spreadsheet, or any text that a file could hold."""
     title = "Pasted data"
     with in_file(title):
         size_limits.check_bytes(len(text))
     source = Source(title, lambda: text.encode(errors="replace") + b"\n")
-    return _read([source], replace(options or ReadOptions(), encoding=None), title, title, None)
+    options = replace(options or ReadOptions(), encoding=None)
+    return _read([source], options, title, title, watcher or Watcher())
 
 
 @dataclass
@@ -60,6 +58,7 @@ class _Haul:
     """What the files have given so far."""
 
     findings: Findings
+    watcher: Watcher
     panels: list[Panel] = field(default_factory=list)
     squares: list[Square] = field(default_factory=list)
     undated: list[Grid] = field(default_factory=list)  # may hold the lists that go with a matrix
@@ -73,14 +72,13 @@ def _read(
     options: ReadOptions,
     name: str,
     title: str,
-    on_file: Callable[[int, int], None] | None,
+    watcher: Watcher,
 ) -> Dataset:
-    haul = _Haul(Findings(options))
+    haul = _Haul(Findings(options), watcher)
     questions: list[tuple[Source, Ambiguous]] = []
     with np.errstate(over="ignore", invalid="ignore"):
         for done, source in enumerate(sources):
-            if on_file:
-                on_file(done, len(sources))
+            watcher.before_file(done, len(sources))
             try:
                 _take(source, options, haul, alone=len(sources) == 1)
             except Ambiguous as question:
@@ -88,7 +86,7 @@ def _read(
                     raise
                 questions.append((source, question))
         _answer_from_siblings(questions, haul, sources)
-        with in_file(name):
+        with in_file(name), watcher.keeping(haul.findings):
             dataset = _finish(haul)
     findings = haul.findings
     notes = (summarise(dataset, findings.guesses), *dict.fromkeys(findings.notes))
@@ -98,8 +96,10 @@ def _read(
 def _take(source: Source, options: ReadOptions, haul: _Haul, alone: bool) -> None:
     findings = Findings(options)
     try:
-        with in_file(source.name):
-            _take_cells(source, read_cells(source, findings), findings, haul, alone)
+        with in_file(source.name), haul.watcher.keeping(findings):
+            grids = read_cells(source, findings)
+            with haul.watcher.showing(grids, findings):
+                _take_cells(source, grids, findings, haul, alone)
     except NoTable as error:
         if alone or source.named:
             raise

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 _Bytes = NDArray[np.uint8]
 _Offsets = NDArray[np.uint32]
 
+def unify_line_ends(data: bytes) -> bytes: ...
 def measure(data: bytes, separator: int) -> tuple[int, int, int, int]: ...
 def split(
     data: bytes, separator: int, rows: int, columns: int, size: int

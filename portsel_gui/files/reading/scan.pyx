@@ -115,6 +115,22 @@ cdef Py_ssize_t copy_row(
             return cells
 
 
+def unify_line_ends(const uint8_t[::1] data):
+    """With a newline for each CR LF or lone CR. Unlike bytes.replace, it lets other threads run."""
+    cdef Py_ssize_t size = data.shape[0], pairs = 0, at, written = 0
+    with nogil:
+        for at in range(size - 1):
+            pairs += (data[at] == c"\r") & (data[at + 1] == c"\n")
+    cdef bytes unified = PyBytes_FromStringAndSize(NULL, size - pairs)
+    cdef char* out = unified
+    with nogil:
+        for at in range(size):
+            if data[at] != c"\n" or not at or data[at - 1] != c"\r":
+                out[written] = c"\n" if data[at] == c"\r" else data[at]
+                written += 1
+    return unified
+
+
 def measure(const uint8_t[::1] data, uint8_t separator):
     """(rows, columns, bytes of text, line of an unclosed quote or 0). `data` ends in a newline."""
     cdef Cursor c = Cursor(&data[0], 0, data.shape[0], 1, separator, NULL, 0)

@@ -24,6 +24,7 @@ def read_sheets(sheets: list[Oriented], findings: Findings) -> Panel:
     ranked = sorted(dated or sheets, key=promise)
     while True:
         best, own = ranked.pop(0), Findings(findings.options)
+        findings.record("sheet", best[0].sheet, [grid.sheet for grid, _ in sheets])
         try:
             panel = read_panel(best, own)
             break
@@ -34,7 +35,6 @@ def read_sheets(sheets: list[Oriented], findings: Findings) -> Panel:
     name = best[0].sheet
     if panel.names == [""] and dated and ranked and not is_field(name):
         return _one_asset_each(dated, findings)
-    findings.record("sheet", name, [grid.sheet for grid, _ in sheets])
     if dated and ranked:
         others = listing([grid.sheet for grid, _ in ranked])
         findings.warn(f"Sheet {name} is used, and not {others}. Another can be chosen (--sheet).")

@@ -7,6 +7,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from portsel_gui.model.errors import InputError
+
 FIXED = "fixed"  # the key of a reading that depends on no order
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -72,6 +74,19 @@ def read_stamp(text: str) -> Stamp | None:
         glued = len(digits) == 1 and len(digits[0]) == 2 and plain.isalnum()
         return None if glued else _from_named_month(_MONTHS[words[0]], digits)
     return _from_period(words[0], digits)
+
+
+def parse_date(text: str, what: str = "", *, last: bool = False) -> str:
+    """A typed date as YYYY-MM-DD. A month or a year gives its first day, or its `last`."""
+    stamp = read_stamp(text.strip())
+    if stamp is None or len(set(stamp.readings.values())) > 1:
+        fault = "can be read in several ways" if stamp else "is not a date"
+        raise InputError(f"{text.strip()!r} {fault}.", "Write it as 2024-01-31.", place=what)
+    date = datetime.date.fromordinal(next(iter(stamp.readings.values())) + _EPOCH)
+    if not last and stamp.span != "day":
+        months = {"month": 1, "quarter": 3, "year": 12}[stamp.span]
+        date = date.replace(month=date.month - months + 1, day=1)
+    return date.isoformat()
 
 
 def _from_digits(digits: str, fraction: float) -> Stamp | None:

@@ -1,0 +1,70 @@
+"""The options' values in the user's words, and a list box of them."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox
+
+from portsel_gui.ui.widgets.basics import describe
+
+_WORDS = {
+    "layout": {
+        "assets-across": "A column for each asset",
+        "dates-across": "A row for each asset",
+        "long": "A row per date and asset",
+        "date-per-asset": "Dates beside each asset",
+        "moments": "Returns and a matrix",
+    },
+    "values": {"log-returns": "Log returns", "gross-returns": "Returns plus 1"},
+    "unit": {"percent": "Percent (5 is 5%)", "fraction": "Fractions (0.05 is 5%)"},
+    "date_order": {
+        "day-first": "Day first (31/01)",
+        "month-first": "Month first (01/31)",
+        "year-first": "Year first (24/01/31)",
+    },
+    "decimal": {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"},
+    "separator": {"bar": "Vertical bar", "spaces": "Two or more spaces"},
+    "covariance": {"ledoit-wolf": "Ledoit–Wolf shrinkage", "ewma": "Exponentially weighted"},
+    "mean": {"historical": "Historical mean", "shrunk": "Shrunk mean"},
+    "gaps": {
+        "leave-out": "Leave the asset out",
+        "shorten": "Shorten all histories",
+        "keep": "Use what each has",
+    },
+}
+_AS_WRITTEN = ("sheet", "table", "field", "encoding")
+
+
+def in_words(option: str, value: str) -> str:
+    if option in _AS_WRITTEN:
+        return value
+    return _WORDS.get(option, {}).get(value, value.capitalize())
+
+
+class ChoiceBox(QComboBox):
+    """`chosen(option, value)` fires only for the user's own choice; None is the first entry."""
+
+    chosen = Signal(str, object)
+
+    def __init__(self, option: str, name: str, tip: str) -> None:
+        super().__init__()
+        self.option = option
+        describe(self, name, tip)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(12)
+        self.activated.connect(self._tell)
+
+    def offer(self, choices: Sequence[str], value: str | None, unset: str | None = None) -> None:
+        """`unset` words the entry for None, if there is one."""
+        entries: list[tuple[str, str | None]] = [] if unset is None else [(unset, None)]
+        shown = dict.fromkeys([*choices, *([value] if value else [])])
+        entries += [(in_words(self.option, choice), choice) for choice in shown]
+        if entries != [(self.itemText(at), self.itemData(at)) for at in range(self.count())]:
+            self.clear()
+            for text, choice in entries:
+                self.addItem(text, choice)
+            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
+        self.setCurrentIndex([choice for _, choice in entries].index(value))
+
+    def _tell(self, index: int) -> None:
+        self.chosen.emit(self.option, self.itemData(index))

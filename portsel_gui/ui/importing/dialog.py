@@ -1,0 +1,288 @@
+"""The import dialog. Given a dataset in place of files, it is the estimation editor."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QLineEdit, QProgressBar, QSplitter, QTabWidget, QWidget
+
+from portsel_gui.files.reading.sources import TABLE_SUFFIXES
+from portsel_gui.files.reading.stamps import parse_date
+from portsel_gui.model.data_options import EstimateOptions, ReadOptions
+from portsel_gui.model.dataset import Ambiguous, Dataset, Guess, NotSemidefinite
+from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import count
+from portsel_gui.ui.importing.choices import in_words
+from portsel_gui.ui.importing.estimation_form import EstimationForm
+from portsel_gui.ui.importing.job import Attempt, Imported, carry_out
+from portsel_gui.ui.importing.notes_list import NotesList
+from portsel_gui.ui.importing.preview import Preview, periods_per_year
+from portsel_gui.ui.importing.reading_form import ReadingForm
+from portsel_gui.ui.sentences import without_flags
+from portsel_gui.ui.typed import typed_number
+from portsel_gui.ui.widgets.basics import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    column,
+    label,
+    plain_title,
+    row,
+)
+from portsel_gui.ui.widgets.notice import Answer, Notice
+from portsel_gui.ui.worker import Worker
+
+FILE_FILTER = f"Market data ({' '.join(f'*{end}' for end in (*TABLE_SUFFIXES, '.zip', '.gz'))})"
+_MOST_BUTTONS = 4
+# Choices that mean nothing once the first has changed.
+_DEPENDENT = {"sheet": ("table", "field"), "table": ("field",)}
+
+
+class ImportDialog(QDialog):
+    """After it is accepted, `result_data` holds what was read and estimated."""
+
+    def __init__(
+        self,
+        parent: QWidget | None = None,
+        *,
+        paths: Sequence[str | Path] = (),
+        text: str | None = None,
+        dataset: Dataset | None = None,
+        read_options: ReadOptions | None = None,
+        estimate_options: EstimateOptions | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.paths, self.text = tuple(map(Path, paths)), text
+        self.read_options = read_options or ReadOptions()
+        self.estimate_options = estimate_options or EstimateOptions()
+        self.result_data: Imported | None = None
+        self._last = Attempt(self.read_options, self.estimate_options, dataset)
+        self._can_read = bool(self.paths) or text is not None
+        self._accept_when_ready = False
+        self.worker = Worker(self)
+        self._make_widgets()
+        self._lay_out()
+        self._connect()
+        self._show_attempt()
+        self._start()
+
+    def set_reading(self, option: str, value: Any) -> None:
+        changes = {**dict.fromkeys(_DEPENDENT.get(option, ())), option: value}
+        self.read_options = replace(self.read_options, **changes)
+        self._start()
+
+    def set_estimating(self, option: str, value: Any) -> None:
+        changes = {option: value}
+        if option == "covariance" and value != "ewma":
+            changes["half_life"] = None
+        try:
+            if option in ("start", "end") and value:
+                changes[option] = parse_date(value, last=option == "end")
+            options = (
+                self._own_returns_per_year() if option == "resample" else self.estimate_options
+            )
+            self.estimate_options = replace(options, **changes)
+        except InputError as error:
+            self._refuse_entry(error)
+        else:
+            self._start()
+
+    def leave_out(self, *names: str) -> None:
+        self.set_estimating(
+            "exclude", tuple(dict.fromkeys((*self.estimate_options.exclude, *names)))
+        )
+
+    def accept(self) -> None:
+        """While it is still at work, it closes as soon as there is a market."""
+        last = self._last
+        if self.worker.busy:
+            self._accept_when_ready = True
+        elif last.dataset and last.market:
+            self.result_data = Imported(
+                last.dataset, last.read_options, last.estimate_options, last.market
+            )
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self.worker.cancel()
+        super().done(result)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in a field applies what was typed; the user then wants to see its effect."""
+        entering = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (entering and isinstance(self.focusWidget(), QLineEdit)):
+            super().keyPressEvent(event)
+
+    def _make_widgets(self) -> None:
+        self.setWindowTitle("Open market data" if self._can_read else "Estimation")
+        name = self.paths[0].name if len(self.paths) == 1 else count(len(self.paths), "file")
+        self.heading = ElidedLabel(name if self.paths else "Pasted data", "heading")
+        self.summary = label(role="muted", wrap=True)
+        self.notice = Notice("Question or problem")
+        self.reading, self.estimating = ReadingForm(), EstimationForm()
+        self.preview, self.notes = Preview(), NotesList()
+        self.notes_heading = label(role="heading")
+        self.leave_all = button("", self._leave_out_suspects, role="link")
+        self.bring_back = button("", partial(self.set_estimating, "exclude", ()), role="link")
+        self.status, self.progress = label(role="muted"), QProgressBar()
+        self.progress.setRange(0, 0)
+        self.progress.setTextVisible(False)
+        self.progress.setFixedWidth(120)
+        self.ok = button("Open" if self._can_read else "Apply", self.accept, role="primary")
+        self.ok.setDefault(True)
+
+    def _lay_out(self) -> None:
+        self.forms = QTabWidget()
+        if self._can_read:
+            self.forms.addTab(self.reading, "Reading")
+        else:
+            self.preview.setCurrentWidget(self.preview.assets)
+        self.forms.addTab(self.estimating, "Estimating")
+        self.forms.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 44)
+        lower = QWidget()
+        links = row(self.notes_heading, STRETCH, self.bring_back, self.leave_all)
+        lower.setLayout(column(links, self.notes, spacing=2))
+        views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        views.addWidget(self.preview)
+        views.addWidget(lower)
+        views.setSizes([330, 190])
+        body = row(self.forms, views, spacing=16)
+        buttons = row(self.progress, self.status, STRETCH, button("Cancel", self.reject), self.ok)
+        top = column(self.heading, self.summary, spacing=2)
+        layout = column(top, self.notice, body, buttons, spacing=10, margin=14)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self.resize(1040, 640)
+        self.ok.setFocus()
+
+    def _connect(self) -> None:
+        self.reading.changed.connect(self.set_reading)
+        self.estimating.changed.connect(self.set_estimating)
+        self.notes.leave_out.connect(self.leave_out)
+        self.preview.use_changed.connect(self._set_used)
+        self.preview.own_return_typed.connect(self._set_own_return)
+        self.worker.progress.connect(self.status.setText)
+        self.worker.finished.connect(self._finished)
+        self.worker.busy_changed.connect(self._show_busy)
+
+    def _start(self) -> None:
+        """Reads again only if a choice about reading has changed."""
+        self._accept_when_ready = False
+        attempt = Attempt(self.read_options, self.estimate_options)
+        if self._last.dataset and self._last.read_options == self.read_options:
+            attempt.dataset, attempt.watcher = self._last.dataset, self._last.watcher
+        self.worker.start(partial(carry_out, attempt, self.paths, self.text))
+
+    @Slot(object)
+    def _finished(self, attempt: Attempt) -> None:
+        self._last = attempt
+        self._show_attempt()
+
+    @Slot(bool)
+    def _show_busy(self, busy: bool) -> None:
+        self.progress.setVisible(busy)
+        self.status.setVisible(busy)
+        last = self._last
+        asked = (self.read_options, self.estimate_options)
+        ready = last.market is not None and (last.read_options, last.estimate_options) == asked
+        self.ok.setEnabled(busy or ready)
+        if ready and not busy and self._accept_when_ready:
+            self.accept()
+
+    def _show_attempt(self) -> None:
+        last = self._last
+        guesses = dict(last.watcher.guesses)
+        if isinstance(last.error, Ambiguous):
+            guesses[last.error.option] = Guess(last.error.option, "", last.error.choices)
+        self.reading.show_options(self.read_options, guesses)
+        self.estimating.show_options(self.estimate_options, last.dataset)
+        self.preview.show_attempt(last)
+        self._show_error(last.error)
+        read = last.market or last.dataset
+        notes = list(read.notes) if read else []
+        if last.dataset:
+            self.heading.setText(last.dataset.title)
+        self.summary.setText(without_flags(notes.pop(0).text) if notes else "")
+        self.notes.set_notes(notes)
+        warnings = sum(note.warning for note in notes)
+        self.notes_heading.setText(
+            f"{count(warnings, 'warning')}, and what was assumed"
+            if warnings
+            else "What was assumed"
+        )
+        suspects, excluded = len(self._suspects()), len(self.estimate_options.exclude)
+        self.leave_all.setText(f"Leave out all {suspects:,} suspects")
+        self.bring_back.setText(f"Bring back {count(excluded, 'asset')}")
+        for link, shown in ((self.leave_all, suspects > 1), (self.bring_back, excluded > 0)):
+            link.setAccessibleName(link.text())
+            link.setVisible(shown)
+
+    def _show_error(self, error: InputError | None) -> None:
+        if error is None:
+            self.notice.say("")
+            return
+        several = len(self.paths) > 1 or (self.paths and Path(error.file) != self.paths[0])
+        file = Path(error.file).name if several and not self._last.dataset else ""
+        where = ", ".join(filter(None, (file, error.place)))
+        text = (
+            f"{where[:1].upper() if not file else where[:1]}{where[1:]}: {error.cause}"
+            if where
+            else error.cause
+        )
+        answers: list[Answer] = []
+        if isinstance(error, Ambiguous):
+            option = error.option
+            if len(error.choices) > _MOST_BUTTONS:
+                text += " Choose under Reading."
+            else:
+                titles = {
+                    choice: plain_title(in_words(option, choice)[:30]) for choice in error.choices
+                }
+                answers = [
+                    (title, partial(self.set_reading, option, c)) for c, title in titles.items()
+                ]
+            self.notice.say(text, "warning", answers)
+        else:
+            if isinstance(error, NotSemidefinite):
+                answers = [("Repair it", partial(self.set_estimating, "repair", True))]
+            self.notice.say(without_flags(f"{text} {error.remedy}"), "error", answers)
+        if self.notice.buttons:
+            self.notice.buttons[0].setFocus()
+
+    def _refuse_entry(self, error: InputError) -> None:
+        self.notice.say(f"{error} The earlier choice still holds.", "error")
+        self.estimating.show_options(self.estimate_options, self._last.dataset)
+
+    def _suspects(self) -> list[str]:
+        return list(dict.fromkeys(note.asset for note in self.notes.notes if note.asset))
+
+    def _leave_out_suspects(self) -> None:
+        self.leave_out(*self._suspects())
+
+    def _set_used(self, name: str, used: bool) -> None:
+        others = tuple(other for other in self.estimate_options.exclude if other != name)
+        self.set_estimating("exclude", others if used else (*others, name))
+
+    def _set_own_return(self, name: str, text: str) -> None:
+        options = self._own_returns_per_year()
+        own = {other: value for other, value in options.own_returns.items() if other != name}
+        try:
+            if text.strip():
+                own[name] = typed_number(text, percent=True)
+        except InputError as error:
+            self._refuse_entry(error)
+        else:
+            self.estimate_options = options
+            self.set_estimating("own_returns", own)
+
+    def _own_returns_per_year(self) -> EstimateOptions:
+        """As they are shown, and so that a change of period does not change what they mean."""
+        options, times = self.estimate_options, periods_per_year(self._last)
+        if times is None or options.own_returns_per == "year":
+            return options
+        own = {name: value * times for name, value in options.own_returns.items()}
+        return replace(options, own_returns=own, own_returns_per="year")

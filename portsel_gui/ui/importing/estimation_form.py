@@ -1,0 +1,96 @@
+"""The choices that turn a history into expected returns and risks."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from portsel_gui.model.data_options import ESTIMATE_CHOICES, PERIODS_PER_YEAR, EstimateOptions
+from portsel_gui.model.dataset import Dataset
+from portsel_gui.ui.importing.choices import ChoiceBox
+from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label
+from portsel_gui.ui.widgets.fields import NumberField, PercentField
+
+_BOXES = {
+    "resample": ("Period", "Weekly returns suit assets that trade in different time zones."),
+    "gaps": ("Short histories", "For late listings and gaps. Nothing is ever filled in."),
+    "covariance": (
+        "Risk",
+        "How the covariance is estimated. Auto takes the sample covariance, or shrinkage when "
+        "there are few returns for the number of assets. Exponential weights favour recent ones.",
+    ),
+    "mean": ("Expected returns", "The shrunk mean pulls uncertain averages toward the market's."),
+}
+
+
+class EstimationForm(QWidget):
+    """`changed(option, value)`; dates are passed on as typed."""
+
+    changed = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {option: ChoiceBox(option, *words) for option, words in _BOXES.items()}
+        self.start, self.end = self._date_field("start", "From"), self._date_field("end", "To")
+        self.tolerance = PercentField(
+            "Periods to spare",
+            "An asset is kept if dropping at most this share of everyone's periods makes it whole.",
+        )
+        self.half_life = NumberField(
+            "Half-life", "In periods: a return this old counts half.", low=1, empty="Auto"
+        )
+        self.repair = QCheckBox("Repair an impossible matrix")
+        describe(self.repair, "Repair", "Keeps the volatilities, and adjusts the correlations.")
+        self._form = form(
+            ("From", self.start),
+            ("To", self.end),
+            *self._rows("resample", "gaps"),
+            ("Periods to spare", self.tolerance),
+            *self._rows("covariance"),
+            ("Half-life, periods", self.half_life),
+            *self._rows("mean"),
+        )
+        hint = label("Type expected returns of your own in the Assets tab.", "muted", wrap=True)
+        self.setLayout(column(self._form, self.repair, hint, STRETCH, spacing=10))
+        for box in self.boxes.values():
+            box.chosen.connect(self.changed)
+        self.tolerance.changed.connect(lambda value: self.changed.emit("gap_tolerance", value))
+        self.half_life.changed.connect(lambda value: self.changed.emit("half_life", value))
+        self.repair.clicked.connect(lambda ticked: self.changed.emit("repair", ticked))
+
+    def show_options(self, options: EstimateOptions, dataset: Dataset | None) -> None:
+        history = dataset is None or dataset.kind != "moments"
+        dates = None if dataset is None else dataset.dates
+        own = (dataset and dataset.frequency) or "daily"
+        longer = [name for name, times in PERIODS_PER_YEAR.items() if times < PERIODS_PER_YEAR[own]]
+        self.boxes["resample"].offer(longer, options.resample, "As in the data")
+        self.boxes["covariance"].offer(ESTIMATE_CHOICES["covariance"], options.covariance, "Auto")
+        for option in ("gaps", "mean"):
+            self.boxes[option].offer(ESTIMATE_CHOICES[option], getattr(options, option))
+        for field, value, edge in ((self.start, options.start, 0), (self.end, options.end, -1)):
+            field.setPlaceholderText("" if dates is None else str(dates[edge]))
+            if not field.isModified():
+                field.setText(value or "")
+        self.tolerance.set_value(options.gap_tolerance)
+        self.half_life.set_value(options.half_life)
+        self.repair.setChecked(options.repair)
+        self.repair.setVisible(not history)
+        shown: dict[QWidget, bool] = dict.fromkeys(self.boxes.values(), history)
+        shown |= dict.fromkeys((self.start, self.end, self.boxes["resample"]), dates is not None)
+        shown[self.tolerance] = history and options.gaps == "leave-out"
+        shown[self.half_life] = history and options.covariance == "ewma"
+        for widget, visible in shown.items():
+            self._form.setRowVisible(widget, visible)
+
+    def _rows(self, *options: str) -> list[tuple[str, QWidget]]:
+        return [(_BOXES[option][0], self.boxes[option]) for option in options]
+
+    def _date_field(self, option: str, name: str) -> QLineEdit:
+        field = QLineEdit()
+        describe(field, name, "A date, a month or a year, such as 2024-01-31, Jan 2024 or 2024.")
+
+        def tell() -> None:
+            if field.isModified():
+                field.setModified(False)
+                self.changed.emit(option, field.text().strip() or None)
+
+        field.editingFinished.connect(tell)
+        return field

@@ -1,0 +1,65 @@
+"""Shows each guess that the reader made, and lets it be changed."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from portsel_gui.model.data_options import READ_CHOICES, ReadOptions
+from portsel_gui.model.dataset import Guess
+from portsel_gui.ui.importing.choices import ChoiceBox, in_words
+from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label
+
+_FIELDS = {
+    "sheet": ("Sheet", "The workbook's sheet that holds the data."),
+    "table": ("Table", "There are several tables here."),
+    "layout": ("Layout", "Where the assets and the dates are."),
+    "field": ("Column used", "An adjusted close is best: it allows for dividends and splits."),
+    "values": ("Figures are", "Prices, or the return of each period."),
+    "matrix": ("Matrix", "Correlations need a volatility for each asset."),
+    "unit": ("Unit", "Of figures that are written without a % sign."),
+    "frequency": ("Frequency", "The length of one period. It turns figures into yearly ones."),
+    "date_order": ("Dates", "The order of day, month and year."),
+    "decimal": ("Decimal mark", "The other mark is taken to separate thousands."),
+    "separator": ("Separator", "What stands between the cells of a line."),
+    "encoding": ("Encoding", "Change it if accented or non-Latin names look wrong."),
+}
+_ALWAYS = ("layout", "frequency")
+
+
+class ReadingForm(QWidget):
+    changed = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {option: ChoiceBox(option, *words) for option, words in _FIELDS.items()}
+        self.missing = QLineEdit(placeholderText="NA, #N/A, null, …")
+        tip = "Further marks of a missing value, separated by semicolons, such as 0; suspended."
+        describe(self.missing, "Missing marks", tip)
+        self.missing.editingFinished.connect(self._tell_missing)
+        rows = [(_FIELDS[option][0], box) for option, box in self.boxes.items()]
+        self._form = form(*rows, ("Missing marks", self.missing))
+        for box in self.boxes.values():
+            box.chosen.connect(self.changed)
+        hint = label(
+            "“Auto” is what was found in the data. Change any that is wrong.", "muted", True
+        )
+        self.setLayout(column(self._form, hint, STRETCH, spacing=10))
+
+    def show_options(self, options: ReadOptions, guesses: Mapping[str, Guess]) -> None:
+        """Only the options that matter to this data are shown."""
+        for option, box in self.boxes.items():
+            guess, value = guesses.get(option), getattr(options, option)
+            choices = guess.choices if guess else READ_CHOICES.get(option, ())
+            found = guess.value if guess and value is None else ""
+            box.offer(choices, value, f"Auto: {in_words(option, found)}" if found else "Auto")
+            matters = option in _ALWAYS or value is not None or (guess and len(choices) > 1)
+            self._form.setRowVisible(box, bool(matters))
+        if not self.missing.isModified():
+            self.missing.setText("; ".join(options.missing))
+
+    def _tell_missing(self) -> None:
+        if self.missing.isModified():
+            self.missing.setModified(False)
+            marks = (mark.strip() for mark in self.missing.text().split(";"))
+            self.changed.emit("missing", tuple(filter(None, marks)))
