@@ -11,9 +11,9 @@ from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.ui.analysis.report_content import Report
 from portsel_gui.ui.theme import LIGHT
 
-WIDTH, HEIGHT = 700, 250
+WIDTH, HEIGHT = 700, 260
 _SHARPNESS = 4  # about 400 dots an inch
-_AREA = QRectF(52, 22, WIDTH - 60, HEIGHT - 58)
+_AREA = QRectF(52, 22, WIDTH - 60, HEIGHT - 68)
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # The colour, and the radius of a dot; a radius of 0 is a line.
@@ -98,7 +98,7 @@ def _draw_axes(painter: QPainter, report: Report, low: Floats, high: Floats) -> 
     for at in _ticks(low[1], high[1]):
         start = _place(np.array([low[0], at]), low, high)
         tick(start, QPointF(_AREA.right(), start.y()), QRectF(-64, -7, 60, 14), _RIGHT, at)
-    below = QRectF(_AREA.left(), HEIGHT - 16, _AREA.width(), 14)
+    below = QRectF(_AREA.left(), HEIGHT - 27, _AREA.width(), 14)
     painter.drawText(below, _CENTRE, report.units.volatility_label)
     painter.rotate(-90)
     beside = QRectF(-_AREA.bottom(), 0, _AREA.height(), 14)

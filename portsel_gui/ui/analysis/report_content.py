@@ -65,11 +65,17 @@ class Report:
 
     def data(self) -> list[str]:
         market = self.result.market
-        plain = [without_flags(note.text) for note in market.notes if not note.warning]
-        warnings = [f"Warning: {without_flags(note.text)}" for note in market.notes if note.warning]
-        summary = market_summary(market).replace("\n", ", ") + "."
-        tally = [f"The data drew {count(len(warnings), 'warning')}."] if len(warnings) > 1 else []
-        return [summary, *tally, *plain, *warnings]
+        held = self.portfolio.holdings
+        warnings = [note for note in market.notes if note.warning]
+        # A large market draws hundreds, and few are about what this portfolio holds.
+        relevant = [note for note in warnings if note.asset is None or note.asset in held]
+        lines = [market_summary(market).replace("\n", ", ") + "."]
+        if others := len(warnings) - len(relevant):
+            lines.append(f"Not listed: {count(others, 'warning')} about assets that are not held.")
+        return [*lines, *(f"Warning: {without_flags(note.text)}" for note in relevant)]
+
+    def estimates(self) -> list[str]:
+        return [without_flags(note.text) for note in self.result.market.notes if not note.warning]
 
     def assumptions(self) -> list[str]:
         units, mandate, settings = self.units, self.result.mandate, self.result.settings
@@ -90,7 +96,8 @@ class Report:
             )
         solver = "automatic" if settings.solver == "auto" else settings.solver
         run = run_summary(self.result.frontier, proving=True)
-        return [*lines, f"Solver {solver}, effort {settings.effort:g}, seed {settings.seed}. {run}"]
+        lines.append(f"Solver: {solver}, effort {settings.effort:g}, seed {settings.seed}; {run}")
+        return lines
 
     def limits(self) -> list[str]:
         market, mandate, limits = self.result.market, self.result.mandate, self.result.limits

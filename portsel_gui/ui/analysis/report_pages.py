@@ -73,7 +73,7 @@ def _fitted(report: Report, writer: QPdfWriter, stop: StopFlag) -> QTextDocument
         document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), chart)
         document.setPageSize(page)
         document.setHtml(markup.whole(fit))
-        if document.pageCount() <= fit.pages:
+        if document.pageCount() <= fit.pages or stop.is_set():
             break
     return document
 
@@ -125,11 +125,6 @@ class _Markup:
         self._fit, report = fit, self._report
         width = fit.chart * self._width
         chart = f"<img src='chart' width={width:.0f} height={width * HEIGHT / WIDTH:.0f}>"
-        left = self._section("Data", report.data())
-        left += self._section("Assumptions", report.assumptions())
-        right = self._section("Limits", report.limits())
-        right += self._table(report.groups(), fit.rows // 3, "groups")
-        right += self._section("Limits that bind", report.binding())
         holding_notes, holdings = self._holdings
         figures, trade_notes, trades = self._trades
         parts = (
@@ -138,24 +133,38 @@ class _Markup:
             self._figures(report.figures(), 19),
             self._lines([report.proof()]),
             self._section("Frontier", ()),
-            f"<p align=center style='margin:0 0 8px 0'>{chart}</p>",
-            _side_by_side([left, right]),
+            f"<p align=center style='margin:0'>{chart}</p>",
+            self._basis(),
             self._section("Holdings", holding_notes),
             self._in_columns(holdings),
-            self._section("Trades", trade_notes, fit.trades_apart),
+            self._section("Trades", trade_notes, new_page=fit.trades_apart),
             self._figures(figures, fit.font + 2),
             self._table(trades, fit.rows, "lines; Export trades has them all", 2 * fit.name),
         )
         return f"<body style='color:{LIGHT.text}'>{''.join(parts)}</body>"
 
-    def _section(self, title: str, lines: Sequence[str], new_page: bool = False) -> str:
+    def _basis(self) -> str:
+        report = self._report
+        data = self._section("Data", report.data(), most=5) + self._lines(report.estimates())
+        limits = self._section("Limits", report.limits())
+        limits += self._table(report.groups(), self._fit.rows // 3, "groups")
+        limits += self._section("Limits that bind", report.binding())
+        columns = [data, limits]
+        shorter = len(limits) < len(data)
+        columns[shorter] += self._section("Assumptions", report.assumptions())
+        return _side_by_side(columns)
+
+    def _section(
+        self, title: str, lines: Sequence[str], most: int = 99, new_page: bool = False
+    ) -> str:
         style = f"font-size:{self._fit.font + 3}px; font-weight:600; color:{LIGHT.accent}"
         style += "; page-break-before:always" if new_page else ""
-        return f"<p style='{style}; margin:9px 0 3px 0'>{title}</p>{self._lines(lines)}"
+        return f"<p style='{style}; margin:9px 0 3px 0'>{title}</p>{self._lines(lines, most=most)}"
 
-    def _lines(self, lines: Sequence[str], colour: str = LIGHT.text) -> str:
-        if (more := len(lines) - self._fit.lines) > 1:
-            lines = [*lines[: self._fit.lines], f"… and {more:,} more, shown in the window."]
+    def _lines(self, lines: Sequence[str], colour: str = LIGHT.text, most: int = 99) -> str:
+        most = min(most, self._fit.lines)
+        if (more := len(lines) - most) > 1:
+            lines = [*lines[:most], f"… and {more:,} more, shown in the window."]
         return "".join(
             f"<p style='margin:2px 0; color:{colour}'>{_text(line)}</p>" for line in lines if line
         )
@@ -198,5 +207,5 @@ class _Markup:
         )
         more = len(listing.rows) - most
         rest = self._lines([f"… and {more:,} more {what}."] if more > 0 else [], LIGHT.muted)
-        look = f"cellspacing=0 cellpadding={2 if self._fit.font > 9 else 1} style='margin-top:3px'"
+        look = f"cellspacing=0 cellpadding={min(self._fit.font - 8, 2)} style='margin-top:3px'"
         return f"<table width='100%' {look}><thead>{head}</thead>{body}</table>{rest}"
