@@ -3,6 +3,7 @@
 import argparse
 from dataclasses import replace
 
+from portsel_gui.cli.values import number, whole
 from portsel_gui.model.paper_settings import PARAMETERS, PaperSettings
 
 
@@ -11,13 +12,13 @@ def add_paper_flags(parser: argparse.ArgumentParser) -> None:
     defaults = PaperSettings()
     for name, parameter in PARAMETERS.items():
         flag, default = "--" + name.replace("_", "-"), getattr(defaults, name)
-        text = f"{parameter.label.lower()}: {parameter.help[0].lower()}{parameter.help[1:]}"
+        text = parameter.help[0].lower() + parameter.help[1:]
         if isinstance(default, bool):
             group.add_argument(flag, action="store_true", default=None, help=text)
         else:
-            metavar = "N" if isinstance(default, int) else "X"
+            kind, metavar = (whole, "N") if isinstance(default, int) else (number, "X")
             text += f" (default {default:g})"
-            group.add_argument(flag, type=type(default), metavar=metavar, help=text)
+            group.add_argument(flag, type=kind, metavar=metavar, help=text)
 
 
 def paper_settings(args: argparse.Namespace, base: PaperSettings | None = None) -> PaperSettings:

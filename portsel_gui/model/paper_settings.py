@@ -121,7 +121,7 @@ class PaperSettings:
         1000, "Search", "Idle iterations", "A runner stops after this many with no gain", 1, 10**9
     )
     idle_rounds: int = _parameter(
-        3, "Search", "Idle rounds", "A token ring stops after this many with no gain", 1, 1000
+        2, "Search", "Idle rounds", "A token ring stops after this many with no gain", 1, 1000
     )
     min_tenure: int = _parameter(
         10, "Tabu list", "Shortest tenure", "Fewest iterations a move is tabu (k min)", 0, 10**4
@@ -129,8 +129,11 @@ class PaperSettings:
     max_tenure: int = _parameter(
         25, "Tabu list", "Longest tenure", "Most iterations a move is tabu (k max)", 0, 10**4
     )
+    aspiration: float = _parameter(
+        0.04, "Tabu list", "Aspiration", "Lifts a tabu that cuts the cost by this × q²", 0, 10**9
+    )
     initial_penalty: float = _parameter(
-        10.0, "Penalty", "First weight", "w1, in mean variances per range of returns", 0.001, 10**6
+        1.1, "Penalty", "First weight", "w1, over the unconstrained frontier's slope", 0.001, 10**9
     )
     raise_after: int = _parameter(
         1, "Penalty", "Raise after", "Iterations in a row under the target return (H)", 1, 10**9

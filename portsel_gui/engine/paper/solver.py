@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from portsel_gui.engine.paper.space import search_space, working_minimum
+from portsel_gui.engine.paper.trials import Trials
 from portsel_gui.engine.run import Run
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
 from portsel_gui.model.paper_settings import parse_ring
 from portsel_gui.model.settings import SolverSettings
-from portsel_gui.model.wording import listing
+from portsel_gui.model.wording import listing, percent
 
 
 def validate(market: Market, limits: Limits, settings: SolverSettings) -> None:
@@ -30,4 +32,11 @@ def validate(market: Market, limits: Limits, settings: SolverSettings) -> None:
 
 
 def search(run: Run) -> None:
-    raise NotImplementedError
+    """Runs the ring of `run.settings.solver` at every open target, from the highest down."""
+    space = search_space(run.market, run.limits)
+    if np.any(run.limits.low[space.allowed] <= 0):
+        run.notes.append(
+            "The paper's moves need a smallest position, so where there is none this solver used "
+            f"{percent(working_minimum(run.limits))}. Set one to change that."
+        )
+    Trials(run, space).run_all()

@@ -105,7 +105,7 @@ _PAPER = Record(
         **_all(WHOLE, "trials initial_portfolios idle_iterations idle_rounds min_tenure"),
         **_all(WHOLE, "max_tenure raise_after lower_after frozen_temperatures"),
         **_all(NUMBER, "step_spread initial_penalty min_factor max_factor initial_acceptance"),
-        **_all(NUMBER, "cooling size_factor frozen_acceptance"),
+        **_all(NUMBER, "aspiration cooling size_factor frozen_acceptance"),
     },
 )
 _SETTINGS = Record(
