@@ -136,10 +136,10 @@ class PaperSettings:
         1.1, "Penalty", "First weight", "w1, over the unconstrained frontier's slope", 0.001, 10**9
     )
     raise_after: int = _parameter(
-        1, "Penalty", "Raise after", "Iterations in a row under the target return (H)", 1, 10**9
+        1, "Penalty", "Raise after (H)", "Iterations in a row under the target return", 1, 10**9
     )
     lower_after: int = _parameter(
-        20, "Penalty", "Lower after", "Iterations in a row that meet the target (K)", 1, 10**9
+        20, "Penalty", "Lower after (K)", "Iterations in a row that meet the target", 1, 10**9
     )
     min_factor: float = _parameter(
         1.5, "Penalty", "Least factor", "The weight shifts by a random factor from this", 1, 100

@@ -160,7 +160,10 @@ def main(argv=None):
         parser.error(f"{args.folder} lacks {', '.join(missing)}; they are in OR-Library")
     for title, rows in map(PARTS.get, args.only):
         header, *body = rows(args)
-        lines = ("| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *body))
+        lines = (
+            "| " + " | ".join(map(str, row)) + " |"
+            for row in (header, ["---"] * len(header), *body)
+        )
         print(f"### {title}\n", *lines, "", sep="\n", flush=True)
 
 

@@ -8,7 +8,15 @@ import pytest
 from portsel_gui import resources
 from portsel_gui.cli import main
 
-PROBLEM = (str(resources.SAMPLE_PRICES), "--max-assets", "5", "--min-weight", "2%", "--effort", ".1")
+PROBLEM = (
+    str(resources.SAMPLE_PRICES),
+    "--max-assets",
+    "5",
+    "--min-weight",
+    "2%",
+    "--effort",
+    ".1",
+)
 
 
 @pytest.fixture
@@ -26,7 +34,9 @@ def test_compare_writes_a_row_for_each_solver_or_target(run):
     status, rows, _ = run("compare", *flags)
     assert (status, [row["solver"] for row in rows]) == (0, ["auto", "hc:tid:0.2", "best"])
     assert float(rows[2]["average_loss"]) < float(rows[1]["average_loss"])
-    by_target, best = (run("compare", *flags, "--out-rows", rows)[1] for rows in ("targets", "best"))
+    by_target, best = (
+        run("compare", *flags, "--out-rows", rows)[1] for rows in ("targets", "best")
+    )
     assert [row["variance:best"] for row in by_target] == [row["variance"] for row in best]
 
 

@@ -44,7 +44,9 @@ class SweepPlot(Plot):
         self.set_empty("")
         name, units = LIMITS[sweep.limit], self._units
         if self._in_volatility():
-            where = f"at a return of {units.return_text(sweep.targets[0])}" * (len(sweep.targets) == 1)
+            where = f"at a return of {units.return_text(sweep.targets[0])}" * (
+                len(sweep.targets) == 1
+            )
             self.set_title(f"Extra volatility over the unconstrained frontier {where}")
             left = f"Extra volatility (% {units.per})"
         else:
@@ -59,7 +61,9 @@ class SweepPlot(Plot):
         ):
             shown = [step] if step is not None and step in steps else []
             self._mark(curve, shown, colour, symbol, 13 if symbol == "d" else 10, None)
-            keys += [Key(f"{text}: {value_text(sweep.limit, s.value)}", colour, symbol) for s in shown]
+            keys += [
+                Key(f"{text}: {value_text(sweep.limit, s.value)}", colour, symbol) for s in shown
+            ]
         self.set_legend(keys)
 
     def _steps(self) -> list[Step]:
@@ -77,11 +81,19 @@ class SweepPlot(Plot):
         return scale * step.value, 100 * step.average_loss
 
     def _mark(
-        self, curve: pg.PlotDataItem, steps: list[Step], colour: str, symbol: str, size: int, pen: object
+        self,
+        curve: pg.PlotDataItem,
+        steps: list[Step],
+        colour: str,
+        symbol: str,
+        size: int,
+        pen: object,
     ) -> None:
         places = [self._place(step) for step in steps]
         x, y = [place[0] for place in places], [place[1] for place in places]
-        curve.setData(x, y, pen=pen, symbol=symbol, symbolSize=size, symbolPen=None, symbolBrush=colour)
+        curve.setData(
+            x, y, pen=pen, symbol=symbol, symbolSize=size, symbolPen=None, symbolBrush=colour
+        )
 
     def _describe(self, position: QPointF) -> str:
         for step in self._steps():

@@ -22,6 +22,7 @@ from portsel_gui.ui.widgets.table import Column, Table
 from portsel_gui.ui.worker import Job
 
 _FRONTIER, _SELECTED = range(2)
+_NO_ROWS = "After a run, pick a row to compare it with your present limit."
 
 
 class CostOfLimitsTab(ExperimentTab):
@@ -35,7 +36,7 @@ class CostOfLimitsTab(ExperimentTab):
         describe(self.limit, "Limit to vary", "Every other limit stays as it is.")
         describe(self.scope, "Measure", "The average over all targets, or one portfolio's return.")
         describe(self.values, "Values", "Such as 5, 10, 15. The present value is always added.")
-        self.plot, self.table = SweepPlot(), Table("Cost of limits")
+        self.plot, self.table = SweepPlot(), Table("Cost of limits", (), _NO_ROWS)
         self.limit.currentIndexChanged.connect(self._change_limit)
         self.scope.currentIndexChanged.connect(lambda _: self.inputs_changed())
         self.values.textEdited.connect(lambda _: self.inputs_changed())
@@ -80,6 +81,9 @@ class CostOfLimitsTab(ExperimentTab):
             noted = any(step.problem for step in sweep.steps)
             rows = [_row(sweep, step)[: None if noted else -1] for step in sweep.steps]
             self.table.set_rows(rows, _columns(sweep.limit, self.units, noted))
+            if (picked := self._picked()) and not self.table.selected_rows():
+                place = self.table.source.order.index(sweep.steps.index(picked))
+                self.table.scrollTo(self.table.source.index(place, 0))
         self.plot.show_sweep(sweep, self._picked(), self.units)
 
     def remarks(self) -> list[str]:
@@ -127,7 +131,9 @@ def _columns(limit: str, units: Units, noted: bool) -> list[Column]:
         Column(LIMITS[limit], partial(wording.value_text, limit)),
         Column("Volatility", units.volatility_text, mean),
         Column("Against present", signed, f"The change in volatility. {mean}"),
-        Column("Extra volatility", units.volatility_text, f"Over the unconstrained frontier. {mean}"),
+        Column(
+            "Extra volatility", units.volatility_text, f"Over the unconstrained frontier. {mean}"
+        ),
         Column("Loss", percent_text, "Extra variance over the unconstrained frontier."),
         Column("Held", partial(number_text, decimals=1), "How many assets are held, on average."),
     ]

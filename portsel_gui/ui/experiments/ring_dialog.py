@@ -35,8 +35,10 @@ class RingDialog(QDialog):
         self.fields = {name: _field(name) for name in PARAMETERS}
         self.problem = label(role="error", wrap=True)
         buttons = QDialogButtonBox()
-        buttons.addButton("Use this solver", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Use this solver", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(
+            True
+        )
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         reset = button("Restore default parameters", lambda: self._show(_DEFAULTS))

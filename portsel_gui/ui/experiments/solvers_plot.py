@@ -49,7 +49,7 @@ class SolversPlot(Plot):
         if losses:
             self.set_labels(f"Target return (% {units.per})", "Loss (% more variance)")
         else:
-            self.set_labels(units.volatility_label, units.return_label)
+            self.set_labels(units.volatility_label, f"Return (% {units.per})")
         keys = [
             Key(solver_label(each.solver), colours.series[i % len(colours.series)], _SYMBOLS[i % 5])
             for i, each in enumerate(comparison.frontiers)

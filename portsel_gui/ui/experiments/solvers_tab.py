@@ -22,6 +22,7 @@ from portsel_gui.ui.widgets.table import Column, Table
 from portsel_gui.ui.worker import Job
 
 _ACROSS = 3
+_NO_ROWS = "Each solver's loss and time will show here."
 _LOSS = "extra variance over the unconstrained frontier, at the targets that were answered."
 _COLUMNS = (
     Column("Solver"),
@@ -40,7 +41,7 @@ class SolversTab(ExperimentTab):
         self.ticks = {solver: QCheckBox(solver_label(solver)) for solver in ("auto", *PRESETS)}
         self.own = QCheckBox("The ring in the Solver panel")
         self._lay_out_ticks()
-        self.plot, self.table = SolversPlot(), Table("Solvers compared", _COLUMNS)
+        self.plot, self.table = SolversPlot(), Table("Solvers compared", _COLUMNS, _NO_ROWS)
         self.exports = QMenu(self)
         self.exports.addAction("This table…", self.export_summary)
         self.exports.addAction("Each solver's variance at each target…", self.export_variances)
@@ -71,7 +72,9 @@ class SolversTab(ExperimentTab):
         self.plot.show_comparison(comparison, self.units)
         rows = []
         if comparison and comparison.frontiers:
-            rows = [_row(solver_label(each.solver), each, comparison) for each in comparison.frontiers]
+            rows = [
+                _row(solver_label(each.solver), each, comparison) for each in comparison.frontiers
+            ]
             rows.append(_row(BEST_LABEL, comparison.best, comparison))
         self.table.set_rows(rows)
 
@@ -96,7 +99,9 @@ class SolversTab(ExperimentTab):
         market, best = self.market, self.outcome.best
         assert market is not None
         save_csv(
-            self, "best portfolios", lambda path, form: write_frontier(path, market, best, form=form)
+            self,
+            "best portfolios",
+            lambda path, form: write_frontier(path, market, best, form=form),
         )
 
     def _lay_out_ticks(self) -> None:

@@ -54,7 +54,9 @@ def test_solvers_are_drawn_tabulated_and_exported(show, document, choose_file, t
     for mode in (0, 1):
         tab.plot.mode.setCurrentIndex(mode)
         assert pixels_of(tab.plot.view, theme.current().series[4]) > 20
-    for index, (rows, column) in enumerate([(6, "worst_loss"), (6, "variance:auto"), (6, "status")]):
+    for index, (rows, column) in enumerate(
+        [(6, "worst_loss"), (6, "variance:auto"), (6, "status")]
+    ):
         path = choose_file(tmp_path / f"{index}.csv")
         tab.exports.actions()[index].trigger()
         assert len([row[column] for row in read_rows(path) if row[column]]) == rows
