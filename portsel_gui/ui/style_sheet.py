@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from string import Template
 
+from portsel_gui import resources
+
 _SHEET = Template("""
 QToolTip { color: $text; background: $surface; border: 1px solid $border; padding: 5px; }
 QLabel[role="muted"] { color: $muted; }
@@ -47,6 +49,18 @@ QLineEdit {
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: transparent; }
 QLineEdit[invalid="true"] { border-color: $error; color: $error; }
+QComboBox {
+    background: $surface; border: 1px solid $border; border-radius: 4px; padding: 4px 6px;
+    combobox-popup: 0;
+}
+QComboBox:focus { border-color: $accent; }
+QComboBox:disabled { background: transparent; }
+QComboBox::drop-down { border: none; width: 20px; }
+QComboBox::down-arrow { image: url("$chevron"); width: 10px; height: 10px; }
+QComboBox QAbstractItemView {
+    background: $surface; border: 1px solid $border; selection-background-color: $selection;
+    selection-color: $text; outline: none;
+}
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit { border: none; padding: 0; }
 QSlider { min-height: 18px; }
 QSlider::groove:horizontal { height: 4px; background: $border; border-radius: 2px; }
@@ -94,4 +108,4 @@ QStatusBar::item { border: none; }
 
 
 def style_sheet(colours: Mapping[str, object]) -> str:
-    return _SHEET.substitute(colours)
+    return _SHEET.substitute(colours, chevron=(resources.FOLDER / "chevron.png").as_posix())

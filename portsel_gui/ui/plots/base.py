@@ -124,6 +124,8 @@ class Plot(QFrame):
         if self._outdated:
             self._outdated = False
             self.redraw()
+            # Left for the next paint to do, this would bring on a second one.
+            self.view.scene().prepareForPaint()
 
     @Slot()
     def _restyle(self) -> None:
@@ -139,7 +141,7 @@ class Plot(QFrame):
             axis.setPen(colours.border)
             axis.setTickPen(colours.faint)
             axis.setTextPen(colours.muted)
-            axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=5)
+            axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=5, tickLength=0)
             axis.setTickDensity(1.5)
             axis.setLabel(html.escape(text) or None, color=colours.muted)
         self.item.showGrid(x=True, y=True, alpha=0.22)

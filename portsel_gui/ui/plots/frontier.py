@@ -2,8 +2,8 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QCheckBox
 
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.frontier import Frontier, Status
@@ -12,6 +12,7 @@ from portsel_gui.ui import theme
 from portsel_gui.ui.document import Change, Document, Result
 from portsel_gui.ui.plots import frontier_scene as scene
 from portsel_gui.ui.plots.base import Plot
+from portsel_gui.ui.plots.layers import Layer, Layers
 from portsel_gui.ui.plots.legend import Key
 from portsel_gui.ui.widgets.basics import describe
 
@@ -27,11 +28,14 @@ class FrontierPlot(Plot):
         self.line = scene.frontier_line(document.units, None)
         self.assets = scene.NOWHERE
         self.others: dict[str, Portfolio] = {}  # the current and the kept portfolios
-        self._drawn: tuple[object, ...] = ()
+        self._assets_drawn: tuple[object, ...] = ()
         self._box: Floats | None = None
         self._zoomed = False
         self._keys: list[Key] = []
-        self._add_items()
+        self._layers: dict[str, Layer] = {}
+        self._asset_dots, self.drawn = pg.ScatterPlotItem(), Layers()
+        self.item.addItem(self._asset_dots)
+        self.item.addItem(self.drawn)
         self.all_assets = QCheckBox("Fit all assets")
         describe(self.all_assets, "Fit all assets", "Widens the view to take in every asset.")
         self.all_assets.toggled.connect(self.reset_view)
@@ -42,15 +46,6 @@ class FrontierPlot(Plot):
         document.subscribe(Change.MARKET, self._forget_view)
         document.subscribe(~(Change.TRADES | Change.STATE | Change.INPUTS), self.refresh)
         document.subscribe(Change.STATE | Change.INPUTS, self._refresh_unless_updating)
-
-    def _add_items(self) -> None:
-        self._asset_dots, self._band = pg.ScatterPlotItem(), QGraphicsPathItem()
-        self._band.setPen(Qt.PenStyle.NoPen)
-        self.curves = {name: pg.PlotCurveItem() for name in ("free", "previous", "frontier")}
-        marks = ("dots", "kept", "current", "least", "best", "selected")
-        self.marks = {name: pg.ScatterPlotItem() for name in marks}
-        for item in (self._asset_dots, self._band, *self.curves.values(), *self.marks.values()):
-            self.item.addItem(item)
 
     def redraw(self) -> None:
         document, units = self.document, self.document.units
@@ -64,10 +59,11 @@ class FrontierPlot(Plot):
         stale = shown is not live and document.looks_stale
         self.set_title("Efficient frontier" + (" (out of date)" if stale else ""))
         self.set_labels(units.volatility_label, units.return_label)
-        self._keys = []
-        self._draw_frontier(stale)
+        self._keys, self._layers = [], {}
         self._draw_background(document.result if live and document.stale else document.previous)
+        self._draw_frontier(stale)
         self._draw_marks(stale, selectable=not (live and document.stale))
+        self.drawn.set_layers(self._layers)
         self.set_legend(self._keys)
         self._fit()
 
@@ -75,72 +71,62 @@ class FrontierPlot(Plot):
         self._forget_view()
         self.refresh()
 
-    def _draw_frontier(self, stale: bool) -> None:
-        colours, line = theme.current(), self.line
-        colour = colours.faint if stale else colours.accent
-        self._curve("frontier", line.places, Key("Within your limits", colour), 2)
-        dots = line.places if len(line.places) <= _MOST_DOTS else scene.NOWHERE
-        self.marks["dots"].setData(pos=dots, size=5, pen=None, brush=colour)
-        shade = theme.translucent(colour, 0.25)
-        outline = np.concatenate([line.places, line.bounds[::-1]])
-        self._band.setPath(pg.arrayToQPath(outline[:, 0], outline[:, 1]))
-        self._band.setBrush(shade)
-        if self.frontier and any(p.status is Status.FEASIBLE for p in self.frontier.points):
-            self._keys.append(Key("Not yet ruled out", shade, "s"))
-
     def _draw_background(self, previous: Result | None) -> None:
         colours, market, units = theme.current(), self.document.market, self.document.units
         assert market is not None
-        free = scene.unconstrained_places(units, self.frontier)
-        self._curve("free", free, Key("Unconstrained", colours.muted, "dash"), 1)
-        before = scene.frontier_line(units, previous.frontier if previous else None).places
-        self._curve("previous", before, Key("Previous", theme.translucent(colours.accent, 0.35)), 2)
         self._keys.append(Key("Assets", colours.faint, "o"))
-        if self._drawn != (market, colours):
-            self._drawn = (market, colours)
+        if self._assets_drawn != (market, colours):
+            self._assets_drawn, few = (market, colours), len(market) <= _MOST_DOTS
             self.assets = scene.places(units, market.volatility, market.mean)
-            brush = theme.translucent(colours.faint, 0.8 if len(market) < 300 else 0.45)
-            size = 6 if len(market) < 300 else 4
-            self._asset_dots.setData(pos=self.assets, size=size, pen=None, brush=brush)
+            brush = theme.translucent(colours.faint, 0.8 if few else 0.45)
+            self._asset_dots.setData(pos=self.assets, size=6 if few else 4, pen=None, brush=brush)
+        free = scene.unconstrained_places(units, self.frontier)
+        self._add("Unconstrained", Layer(free, colours.muted, "dash"))
+        before = scene.frontier_line(units, previous.frontier if previous else None).places
+        mark, size = ("o", 10) if len(before) == 1 else ("line", 2)
+        self._add("Previous", Layer(before, theme.translucent(colours.accent, 0.35), mark, size))
+
+    def _draw_frontier(self, stale: bool) -> None:
+        colours, line = theme.current(), self.line
+        colour = colours.faint if stale else colours.accent
+        shade = theme.translucent(colour, 0.22)
+        if self.frontier and any(p.status is Status.FEASIBLE for p in self.frontier.points):
+            band = np.concatenate([line.places, line.bounds[::-1]])
+            mark, size = ("line", 8) if len(line.places) == 1 else ("area", 1)
+            self._add("Not ruled out", Layer(band, shade, mark, size))
+        self._add("Frontier", Layer(line.places, colour, "line", 2))
+        if len(line.places) <= _MOST_DOTS:
+            self._layers["dots"] = Layer(line.places, colour, "o", 5 if len(line.places) > 1 else 9)
 
     def _draw_marks(self, stale: bool, selectable: bool) -> None:
         document, colours, units = self.document, theme.current(), self.document.units
         assert document.market is not None
-        least = best = None
+        series, places_of = colours.series, self.line.places_of
         if self.frontier and len(self.line.points) > 1 and not stale:
-            least = self.frontier.least_risk()
-            best = self.frontier.best_sharpe(units.risk_free_per_period)
-        series = colours.series
-        self._mark("least", self.line.places_of([least]), Key("Least risk", series[2], "d"), 14)
-        self._mark("best", self.line.places_of([best]), Key("Best Sharpe", series[1], "star"), 18)
+            least = places_of([self.frontier.least_risk()])
+            best = places_of([self.frontier.best_sharpe(units.risk_free_per_period)])
+            self._add("Least risk", Layer(least, series[2], "d", 14))
+            self._add("Best Sharpe", Layer(best, series[1], "star", 17))
         self.others = scene.own_portfolios(document.market, document.mandate, document.kept)
         where = scene.portfolio_places(units, self.others.values())
         is_current = np.array([title == scene.CURRENT for title in self.others], bool)
-        self._mark("current", where[is_current], Key("Current", colours.text, "s"), 11)
-        self._mark("kept", where[~is_current], Key("Kept", series[3], "t1"), 13)
-        ring = pg.mkPen(colours.faint if stale else colours.highlight, width=2)
-        selected = self.line.places_of(document.selection if selectable else ())
-        self.marks["selected"].setData(pos=selected, size=20, pen=ring, brush=None)
+        self._add("Current", Layer(where[is_current], colours.text, "s", 10))
+        self._add("Kept", Layer(where[~is_current], series[3], "t1", 11))
+        selected = places_of(document.selection if selectable else ())
+        ring = colours.faint if stale else colours.highlight
+        self._layers["selected"] = Layer(selected, ring, "ring", 21)
 
-    def _curve(self, name: str, places: Floats, key: Key, width: int) -> None:
-        style = Qt.PenStyle.DashLine if key.mark == "dash" else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(key.colour, width=width, style=style)
-        self.curves[name].setData(places[:, 0], places[:, 1], pen=pen)
-        if len(places) > 1:
-            self._keys.append(key)
-
-    def _mark(self, name: str, places: Floats, key: Key, size: int) -> None:
-        edge = theme.current().surface
-        self.marks[name].setData(pos=places, symbol=key.mark, size=size, pen=edge, brush=key.colour)
-        if len(places):
-            self._keys.append(key)
+    def _add(self, title: str, layer: Layer) -> None:
+        self._layers[title] = layer
+        if len(layer.places):
+            self._keys.append(Key(title, layer.colour, "s" if layer.mark == "area" else layer.mark))
 
     def _fit(self) -> None:
         if self._zoomed:
             return
         everything = self.all_assets.isChecked() or not self.line.points
         # The middle of the assets gives the scale; one wild stock must not squash the frontier.
-        assets = self.assets if everything else np.percentile(self.assets, [25, 70], axis=0)
+        assets = self.assets if everything else np.percentile(self.assets, [25, 50], axis=0)
         others = scene.portfolio_places(self.document.units, self.others.values())
         free = scene.unconstrained_places(self.document.units, self.frontier)[:1]
         wanted = np.concatenate([assets, self.line.places, others, free])

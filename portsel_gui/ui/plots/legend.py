@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from portsel_gui.ui import theme
 from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.plots.layers import Layer, paint_layer
 
 _MARK, _GAP, _LONGEST = 20, 12, 190
 
@@ -47,7 +48,6 @@ class Legend(QWidget):
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for key, place in zip(self.keys, self._places(self.width()), strict=True):
                 _draw_mark(painter, key, QPointF(place.left() + 8, place.center().y()))
                 text = self.fontMetrics().elidedText(
@@ -71,11 +71,7 @@ class Legend(QWidget):
 
 
 def _draw_mark(painter: QPainter, key: Key, centre: QPointF) -> None:
-    if key.mark in ("line", "dash"):
-        style = Qt.PenStyle.DotLine if key.mark == "dash" else Qt.PenStyle.SolidLine
-        painter.setPen(QPen(QColor(key.colour), 2, style))
-        painter.drawLine(centre - QPointF(7, 0), centre + QPointF(7, 0))
-    else:
-        size = 8 if key.mark == "o" else 13 if key.mark == "star" else 11
-        place = QTransform().translate(centre.x(), centre.y()).scale(size, size)
-        painter.fillPath(place.map(Symbols[key.mark]), QColor(key.colour))
+    is_line = key.mark in ("line", "dash")
+    places = np.add([(-7, 0), (7, 0)] if is_line else [(0, 0)], centre.toTuple())
+    size = {"line": 2, "dash": 1.3, "o": 8, "star": 13}.get(key.mark, 11)
+    paint_layer(painter, Layer(places, key.colour, key.mark, size))

@@ -1,5 +1,7 @@
 """The weights of the best portfolio so far, or of the selected one."""
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
@@ -69,7 +71,9 @@ class WeightsPlot(Plot):
             room = self.width() // 3 + 20
             texts = [metrics.elidedText(n, Qt.TextElideMode.ElideRight, room) for n in names]
             self.item.getAxis("left").setTicks([list(zip(ranks, texts, strict=True))])
-            self.item.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, texts)) + 10)
+            # In coarse steps, so that the bars do not jump from one portfolio to the next.
+            width = 10 + 40 * math.ceil(max(map(metrics.horizontalAdvance, texts)) / 40)
+            self.item.getAxis("left").setWidth(min(width, room + 10))
             self.bars.setOpts(x0=0, x1=sizes, y0=before, y1=after, brushes=brushes)
             self.item.setRange(xRange=size_range, yRange=along, padding=0)
         else:
