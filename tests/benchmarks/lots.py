@@ -48,6 +48,16 @@ def rounding_works(limits, wanted, step):
 
 
 def gurobi(env, limits, wanted, step, seconds):
+    """By the same rule: unchanged holdings are traded only if nothing else is found."""
+    unchanged = np.abs(wanted - limits.current)[:HOLDINGS] <= 1e-9
+    first = gurobi_sparing(unchanged, env, limits, wanted, step, seconds)
+    if first.distance is not None or not unchanged.any():
+        return first
+    second = gurobi_sparing([], env, limits, wanted, step, seconds)
+    return second._replace(seconds=first.seconds + second.seconds)
+
+
+def gurobi_sparing(spared, env, limits, wanted, step, seconds):
     model, own = gp.Model(env=env), slice(HOLDINGS)
     current, sold = UNITS * limits.current[own], UNITS * limits.current[HOLDINGS:].sum()
     least = np.ceil((limits.low - limits.current - 1e-9) / step)[own]
@@ -58,6 +68,8 @@ def gurobi(env, limits, wanted, step, seconds):
     rules = [lots >= least * held, lots <= most * held, traded >= x - current]
     rules += [traded >= current - x, held.sum() >= limits.min_assets]
     rules.append(x.sum() + limits.cost[0] * (traded.sum() + sold) <= UNITS)
+    for asset in np.flatnonzero(spared):
+        rules += [lots[asset] == 0, held[asset] == 1]
     for group in limits.groups:
         total = x[group.members[own]].sum()
         rules += [

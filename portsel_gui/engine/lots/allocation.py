@@ -1,6 +1,6 @@
 """The shares, reached by trading whole lots, that come nearest to the wanted weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from portsel_gui.engine.lots.book import Book, names_of
 from portsel_gui.engine.lots.grid import Grid, Row, mandate_rows, steps_within
 from portsel_gui.engine.lots.nearest import Nearest, nearest
 from portsel_gui.model.arrays import Floats, Indices
+from portsel_gui.model.check import WEIGHT_SLACK
 from portsel_gui.model.errors import LimitsConflict, PortselError
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
@@ -39,7 +40,7 @@ def allocate(
     unfit = choices == 0
     _refuse_unfit(market, limits, book, held, held[unfit])
     why = _why_unfit(market, limits, book, held[unfit]) if unfit.any() else ""
-    found = nearest(grid, [_budget(limits, held), *mandate_rows(limits, held)], stop)
+    found = _sparing(grid, 1 - least, [_budget(limits, held), *mandate_rows(limits, held)], stop)
     if found.choices is None:
         raise _failure(market, limits, held, found, why, bool(stop and stop.is_set()))
     shares = np.zeros(len(market))
@@ -51,6 +52,22 @@ def allocate(
         left_out = f"Whole lots leave out {names_of(market, dropped)} ({total} of the portfolio)."
         warning = f"{left_out} {why}".strip()
     return Allocation(shares, found.proved, warning)
+
+
+def _sparing(grid: Grid, no_trade: Floats, rows: list[Row], stop: StopFlag | None) -> Nearest:
+    """A holding that the portfolio leaves as it is stays untraded, if the limits allow.
+
+    Otherwise a few of its shares would be sold only to spread the fees more evenly.
+    """
+    spared = np.abs(grid.wanted - grid.current) <= WEIGHT_SLACK
+    spared &= (no_trade >= 1) & (no_trade <= grid.count)
+    if spared.any():
+        first, count = np.where(spared, grid.current, grid.first), np.where(spared, 1, grid.count)
+        narrow = replace(grid, first=first, count=count, must_hold=grid.must_hold | spared)
+        found = nearest(narrow, rows, stop)
+        if found.choices is not None:
+            return replace(found, choices=np.where(spared, no_trade, found.choices))
+    return nearest(grid, rows, stop)
 
 
 def _budget(limits: Limits, held: Indices) -> Row:

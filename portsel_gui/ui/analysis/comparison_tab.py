@@ -17,7 +17,7 @@ from portsel_gui.ui.units import MISSING, Units, number_text, percent_text
 from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, row
 from portsel_gui.ui.widgets.table import Column, Table
 
-_LONGEST_HEADING = 96  # pixels
+_NAMES_WIDTH, _LEAST_HEADING = 130, 80  # pixels
 _one_decimal = partial(percent_text, decimals=1)
 _OVERLAP_TIP = "The weight that two portfolios have in common: 100% if they are the same."
 
@@ -124,7 +124,8 @@ class ComparisonTab(AnalysisView):
         self.hint.setText(hint)
 
     def _short(self, name: str) -> str:
-        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _LONGEST_HEADING)
+        room = max((self.width() - _NAMES_WIDTH) // len(self._entries), _LEAST_HEADING)
+        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room)
 
 
 def _columns(units: Units) -> list[Column]:

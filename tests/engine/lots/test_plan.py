@@ -36,7 +36,10 @@ def every_allocation(market, mandate, wanted, capital):
         options.append([0.0, *fitting] if wanted[asset] else [0.0])
     weights = np.array(list(itertools.product(*options)))
     spent = weights.sum(axis=1) + np.abs(weights - limits.current) @ limits.cost
-    return weights[(spent <= 1 + 1e-14) & meets(limits, weights)]
+    allowed = weights[(spent <= 1 + 1e-14) & meets(limits, weights)]
+    unchanged = np.abs(wanted - limits.current) <= 1e-9
+    sparing = allowed[(allowed == limits.current)[:, unchanged].all(axis=1)]
+    return sparing if len(sparing) else allowed
 
 
 def test_agrees_with_enumeration_on_feasibility_and_distance():
@@ -108,6 +111,12 @@ def test_a_portfolio_already_held_needs_no_trade():
     assert [trade.action for trade in plan.trades] == ["hold", "hold"]
     assert plan.fees == 0
     assert any("not whole shares" in note for note in plan.notes)
+
+
+def test_fees_are_not_paid_by_nibbling_at_a_holding_that_stays():
+    held = {"A0": AssetRule(current_weight=0.5)}
+    trades = by_name(plan_for([1, 1], [0.5, 0.5], 10_000, assets=held, cost=0.01))
+    assert (trades["A0"].action, trades["A1"].shares) == ("hold", 4950)
 
 
 def test_the_limit_that_lots_make_impossible_is_named_alone():
