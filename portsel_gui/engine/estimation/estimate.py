@@ -154,7 +154,7 @@ def _with_own_returns(
     notes: list[Note],
 ) -> Floats:
     own = {name: options.own_returns[name] for name in names if name in options.own_returns}
-    if unknown := [name for name in options.own_returns if name not in {*own, *options.exclude}]:
+    if unknown := sorted(set(options.own_returns).difference(own, options.exclude)):
         notes.append(Note(f"Own expected returns are not used for {listing(unknown)}.", True))
     if not own:
         return mean

@@ -16,6 +16,7 @@ TWIN_CORRELATION = 0.9999
 _STALE_PERIODS = {"daily": 10, "weekly": 6}
 _STALE_OTHERWISE = 4
 _NO_RISK = 1e-12  # volatility; a constant return leaves this much from rounding
+_CROWD, _CRASH = 10, 0.4  # a move is a market's if this many share it, up to this size
 _BLOCK = 256
 
 
@@ -25,8 +26,10 @@ def history_warnings(returns: Series) -> list[Note]:
     highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
     moving = highest - lowest > _NO_RISK
     wild = np.flatnonzero(moving & ((highest > JUMP_FACTOR - 1) | (lowest < 1 / JUMP_FACTOR - 1)))
+    shared = _shared_moves(values) if len(wild) else np.zeros(len(values))
     jumps = sorted(
-        filter(None, (_jump(returns, asset) for asset in wild.tolist())), key=lambda j: -j[0]
+        filter(None, (_jump(returns, asset, shared) for asset in wild.tolist())),
+        key=lambda j: -j[0],
     )
     least = _STALE_PERIODS.get(returns.frequency or "", _STALE_OTHERWISE)
     flat = np.flatnonzero(moving & ((values == 0).sum(axis=0) >= least))
@@ -54,9 +57,18 @@ def risk_warnings(names: tuple[str, ...], covariance: Floats, twins: bool, span:
     return notes
 
 
-def _jump(returns: Series, asset: int) -> tuple[float, Note] | None:
+def _shared_moves(values: Floats) -> Floats:
+    """The typical asset's log return in each period: a crash is no fault in the data."""
+    if values.shape[1] < _CROWD:
+        return np.zeros(len(values))
+    sample = np.nan_to_num(values[:, :: max(values.shape[1] // 100, 1)])
+    return np.log1p(np.maximum(np.median(sample, axis=1), -_CRASH).clip(max=_CRASH))
+
+
+def _jump(returns: Series, asset: int, shared: Floats) -> tuple[float, Note] | None:
     series, name = returns.values[:, asset], returns.names[asset]
-    moves = np.abs(np.log1p(np.maximum(series, -1 + 1e-12)))
+    own = np.log1p(np.maximum(series, -1 + 1e-12))
+    moves = np.minimum(np.abs(own), np.abs(own - shared))
     deviation = 1.48 * np.median(moves[~np.isnan(moves)])
     suspect = moves > max(math.log(JUMP_FACTOR), JUMP_DEVIATIONS * deviation)
     if not suspect.any():

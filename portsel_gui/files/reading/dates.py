@@ -103,7 +103,7 @@ def _date_order(stamps: dict[str, Stamp], findings: Findings) -> str:
     whole = {order: days for order, days in fits.items() if len(days) == len(stamps)}
     if "year-first" in whole and len(whole) > 1:
         whole = _without_scattered_years(whole)
-    orders = list(whole)
+    orders = list({tuple(whole[order]): order for order in reversed(whole)}.values())[::-1]
     for text, stamp in stamps.items():
         if len({stamp.readings[order] for order in orders}) > 1:
             raise _Misfit(text, stamp, orders)
@@ -112,15 +112,15 @@ def _date_order(stamps: dict[str, Stamp], findings: Findings) -> str:
 
 def _without_scattered_years(readings: dict[str, list[int]]) -> dict[str, list[int]]:
     """With two-digit years, taking days for years scatters a history over decades."""
-    year_first = readings["year-first"]
-    year_last = {order: days for order, days in readings.items() if order != "year-first"}
-    closest = min(map(np.ptp, year_last.values()))
-    # A year that never changes under a day that counts up by one could be either.
-    if np.ptp(year_first) > 2 * closest:
+    year_first = {"year-first": readings["year-first"]}
+    year_last = {order: days for order, days in readings.items() if order not in year_first}
+    regular = {order for order, days in readings.items() if _is_regular(sorted(set(days)))}
+    if regular == {"year-first"}:
+        return year_first
+    if regular and "year-first" not in regular:
         return year_last
-    if closest > 2 * np.ptp(year_first) and not all(map(_is_regular, year_last.values())):
-        return {"year-first": year_first}
-    return readings
+    closest = min(map(np.ptp, year_last.values()))
+    return year_last if np.ptp(readings["year-first"]) > 2 * closest else readings
 
 
 def _heading(grid: Grid, column: int) -> str:
@@ -134,10 +134,11 @@ def _heading(grid: Grid, column: int) -> str:
 
 def _holds_dates(grid: Grid, column: int, headed: bool) -> bool:
     """Numbers are dates if their heading says so, or if they run like a calendar."""
-    rows = grid.numeric[:, column] | (grid.kinds[:, column] == DATE)
-    texts = grid.distinct(rows, column)[0][:_SAMPLE]
+    rows = np.flatnonzero(grid.numeric[:, column] | (grid.kinds[:, column] == DATE))
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1)[:_SAMPLE] + 1)
+    texts = grid.distinct(max(runs, key=len), column)[0][:_SAMPLE]  # of one table among several
     stamps = list(filter(None, map(read_stamp, texts)))
-    if len(stamps) < max(2, 0.75 * len(texts)):
+    if len(stamps) < max(1 if headed else 2, 0.75 * len(texts)):
         return False
     days = [next(iter(stamp.readings.values())) for stamp in stamps]
     spelled_out = all(len(text) == 8 and text.isdigit() for text in texts) and len(stamps) > 5

@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE = 2**18
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]{0,80}")
 _WESTERN_SIGNS = b"\x80\xa3\xa5\xa0\x96\x97\x92"  # € £ ¥, no-break space, dashes, apostrophe
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
@@ -125,11 +125,20 @@ def _is_mostly_latin(words: list[bytes]) -> bool:
     return 2 * sum(byte > 127 for byte in letters) <= len(letters)
 
 
+def _spells_words(words: list[bytes], encoding: str) -> bool:
+    """The wrong code page gives signs among the letters, and capitals inside words."""
+    text = b" ".join(words).decode(encoding, "replace")
+    foreign = [pair for pair in itertools.pairwise(" " + text) if not pair[1].isascii()]
+    odd = sum(not b.isalpha() or (a.islower() and b.isupper()) for a, b in foreign)
+    return 10 * odd <= len(foreign)
+
+
 def _code_page(words: list[bytes], data: bytes) -> str:
     if _is_mostly_latin(words) and _decodes(data, "cp1252"):
         return "cp1252"  # accents among Latin letters; detectors do poorly on so little
     import charset_normalizer  # slow to import, and seldom needed
 
     possible = [encoding for encoding in _LEGACY if _decodes(data, encoding)] or ["mac_roman"]
+    possible = [encoding for encoding in possible if _spells_words(words, encoding)] or possible
     best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=possible).best()
     return best.encoding if best else possible[0]

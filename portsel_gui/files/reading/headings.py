@@ -97,7 +97,8 @@ def _field_row(
         if are_fields(heads) or (wanted and key(wanted) in map(key, heads)):
             return labels
     # Unknown fields show as two rows that tell the columns apart only together.
-    spread = [[_spread(block, labels)[column] for column in valued] for labels in rows[-3:]]
+    filled = [_spread(block, labels) for labels in rows[-3:]]
+    spread = [[labels[column] for column in valued] for labels in filled]
     if any(len(set(heads)) == len(valued) for heads in spread):
         return None
     for upper, lower in pairwise(spread):

@@ -25,13 +25,13 @@ class _Shape:
     """Per asset, from its latest figures."""
 
     size: Floats  # the median magnitude
-    step: Floats  # the median move, over `size`: small for prices, about 1.4 for returns
+    step: Floats  # the lower quartile of its moves, over `size`: about 0.7 for returns
     reach: Floats  # the typical distance from the median, over the median move
     negative: Floats  # the share
 
     @property
     def level(self) -> Flags:
-        return self.step < 0.35
+        return self.step < 0.18
 
 
 def interpret(panel: Panel, findings: Findings) -> Dataset:
@@ -111,9 +111,9 @@ def _measures(values: Floats) -> Floats:
         values = np.repeat(values, 2, axis=0)
     with np.errstate(all="ignore"):
         size = np.median(np.abs(values), axis=0)
-        move = np.median(np.abs(np.diff(values, axis=0)), axis=0)
+        small, move = np.quantile(np.abs(np.diff(values, axis=0)), (0.25, 0.5), 0, method="lower")
         spread = np.median(np.abs(values - np.median(values, axis=0)), axis=0)
-        step = np.where(size > 0, move / size, 1.0)
+        step = np.where(size > 0, small / size, 1.0)
         reach = np.where((move > 0) & (len(values) >= 20), spread / move, np.nan)
     return np.array([size, step, reach, (values < 0).mean(axis=0)])
 

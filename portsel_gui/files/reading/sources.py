@@ -18,7 +18,7 @@ from portsel_gui.model.errors import InputError
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
-_CHUNK = 2**22
+_CHUNK = 2**20
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 

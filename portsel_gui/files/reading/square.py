@@ -62,11 +62,11 @@ def find_labelled(
     grids: Sequence[Grid], names: list[str], words: frozenset[str]
 ) -> Labelled | None:
     """A column or row under one of `words` that has a cell for each name."""
-    folded = set(map(_fold, names))
+    exact, folded = set(names), set(map(_fold, names))
     for grid in (view for sheet in grids for view in (sheet, sheet.transposed())):
         texts = np.argwhere(grid.kinds == TEXT)[: 10 * size_limits.MOST_ASSETS]
         labels, codes = grid.distinct(texts[:, 0], texts[:, 1])
-        heads = [moment_key(label) in words and label not in names for label in labels]
+        heads = [moment_key(label) in words and label not in exact for label in labels]
         for row, column in texts[np.array(heads, bool)[codes]].tolist():
             for beside in np.flatnonzero(grid.kinds[row + 1 : row + 2].any(axis=0)).tolist():
                 if beside == column or _fold(grid.cell(row + 1, beside)) not in folded:

@@ -178,6 +178,9 @@ def _require_periods(block: Block, columns: Columns, findings: Findings) -> None
     """Without dates, nothing else shows that the rows are periods."""
     if len(block.rows) < 2:
         raise NoTable("It has only one row of figures.", "Give prices or returns over time.")
+    for column in columns.valued[:1]:
+        if is_date_word(columns.labels[column]):
+            require_dates(block, block.rows, column, np.full(1, NO_DAY))
     for column in columns.textual[:1]:
         labels = block.grid.distinct(block.rows, column)[0]
         place = block.grid.place(int(block.rows[0]), column)

@@ -13,14 +13,14 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QProgressBar, QSplitter, QTabW
 from portsel_gui.files.reading.sources import TABLE_SUFFIXES
 from portsel_gui.files.reading.stamps import parse_date
 from portsel_gui.model.data_options import EstimateOptions, ReadOptions
-from portsel_gui.model.dataset import Ambiguous, Dataset, Guess, NotSemidefinite
+from portsel_gui.model.dataset import Ambiguous, Dataset, Guess
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import count
-from portsel_gui.ui.importing.choices import in_words
 from portsel_gui.ui.importing.estimation_form import EstimationForm
 from portsel_gui.ui.importing.job import Attempt, Imported, carry_out
-from portsel_gui.ui.importing.notes_list import NotesList
+from portsel_gui.ui.importing.notes_panel import NotesPanel
 from portsel_gui.ui.importing.preview import Preview, periods_per_year
+from portsel_gui.ui.importing.problem import ProblemNotice
 from portsel_gui.ui.importing.reading_form import ReadingForm
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.typed import typed_number
@@ -30,14 +30,11 @@ from portsel_gui.ui.widgets.basics import (
     button,
     column,
     label,
-    plain_title,
     row,
 )
-from portsel_gui.ui.widgets.notice import Answer, Notice
 from portsel_gui.ui.worker import Worker
 
 FILE_FILTER = f"Market data ({' '.join(f'*{end}' for end in (*TABLE_SUFFIXES, '.zip', '.gz'))})"
-_MOST_BUTTONS = 4
 # Choices that mean nothing once the first has changed.
 _DEPENDENT = {"sheet": ("table", "field"), "table": ("field",)}
 
@@ -62,6 +59,7 @@ class ImportDialog(QDialog):
         self.result_data: Imported | None = None
         self._last = Attempt(self.read_options, self.estimate_options, dataset)
         self._can_read = bool(self.paths) or text is not None
+        self._several_files = len(self.paths) > 1 or any(path.is_dir() for path in self.paths)
         self._accept_when_ready = False
         self.worker = Worker(self)
         self._make_widgets()
@@ -122,12 +120,9 @@ class ImportDialog(QDialog):
         name = self.paths[0].name if len(self.paths) == 1 else count(len(self.paths), "file")
         self.heading = ElidedLabel(name if self.paths else "Pasted data", "heading")
         self.summary = label(role="muted", wrap=True)
-        self.notice = Notice("Question or problem")
+        self.notice = ProblemNotice()
         self.reading, self.estimating = ReadingForm(), EstimationForm()
-        self.preview, self.notes = Preview(), NotesList()
-        self.notes_heading = label(role="heading")
-        self.leave_all = button("", self._leave_out_suspects, role="link")
-        self.bring_back = button("", partial(self.set_estimating, "exclude", ()), role="link")
+        self.preview, self.notes = Preview(), NotesPanel()
         self.status, self.progress = label(role="muted"), QProgressBar()
         self.progress.setRange(0, 0)
         self.progress.setTextVisible(False)
@@ -143,12 +138,9 @@ class ImportDialog(QDialog):
             self.preview.setCurrentWidget(self.preview.assets)
         self.forms.addTab(self.estimating, "Estimating")
         self.forms.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 44)
-        lower = QWidget()
-        links = row(self.notes_heading, STRETCH, self.bring_back, self.leave_all)
-        lower.setLayout(column(links, self.notes, spacing=2))
         views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         views.addWidget(self.preview)
-        views.addWidget(lower)
+        views.addWidget(self.notes)
         views.setSizes([330, 190])
         body = row(self.forms, views, spacing=16)
         buttons = row(self.progress, self.status, STRETCH, button("Cancel", self.reject), self.ok)
@@ -162,7 +154,10 @@ class ImportDialog(QDialog):
     def _connect(self) -> None:
         self.reading.changed.connect(self.set_reading)
         self.estimating.changed.connect(self.set_estimating)
-        self.notes.leave_out.connect(self.leave_out)
+        self.notes.leave_out.connect(lambda names: self.leave_out(*names))
+        self.notes.bring_back.connect(partial(self.set_estimating, "exclude", ()))
+        self.notice.answered.connect(self.set_reading)
+        self.notice.repair.connect(partial(self.set_estimating, "repair", True))
         self.preview.use_changed.connect(self._set_used)
         self.preview.own_return_typed.connect(self._set_own_return)
         self.worker.progress.connect(self.status.setText)
@@ -201,67 +196,18 @@ class ImportDialog(QDialog):
         self.reading.show_options(self.read_options, guesses)
         self.estimating.show_options(self.estimate_options, last.dataset)
         self.preview.show_attempt(last)
-        self._show_error(last.error)
+        self.notice.show_error(last.error, name_file=last.dataset is None and self._several_files)
         read = last.market or last.dataset
         notes = list(read.notes) if read else []
         if last.dataset:
             self.heading.setText(last.dataset.title)
         self.summary.setText(without_flags(notes.pop(0).text) if notes else "")
-        self.notes.set_notes(notes)
-        warnings = sum(note.warning for note in notes)
-        self.notes_heading.setText(
-            f"{count(warnings, 'warning')}, and what was assumed"
-            if warnings
-            else "What was assumed"
-        )
-        suspects, excluded = len(self._suspects()), len(self.estimate_options.exclude)
-        self.leave_all.setText(f"Leave out all {suspects:,} suspects")
-        self.bring_back.setText(f"Bring back {count(excluded, 'asset')}")
-        for link, shown in ((self.leave_all, suspects > 1), (self.bring_back, excluded > 0)):
-            link.setAccessibleName(link.text())
-            link.setVisible(shown)
-
-    def _show_error(self, error: InputError | None) -> None:
-        if error is None:
-            self.notice.say("")
-            return
-        several = len(self.paths) > 1 or (self.paths and Path(error.file) != self.paths[0])
-        file = Path(error.file).name if several and not self._last.dataset else ""
-        where = ", ".join(filter(None, (file, error.place)))
-        text = (
-            f"{where[:1].upper() if not file else where[:1]}{where[1:]}: {error.cause}"
-            if where
-            else error.cause
-        )
-        answers: list[Answer] = []
-        if isinstance(error, Ambiguous):
-            option = error.option
-            if len(error.choices) > _MOST_BUTTONS:
-                text += " Choose under Reading."
-            else:
-                titles = {
-                    choice: plain_title(in_words(option, choice)[:30]) for choice in error.choices
-                }
-                answers = [
-                    (title, partial(self.set_reading, option, c)) for c, title in titles.items()
-                ]
-            self.notice.say(text, "warning", answers)
-        else:
-            if isinstance(error, NotSemidefinite):
-                answers = [("Repair it", partial(self.set_estimating, "repair", True))]
-            self.notice.say(without_flags(f"{text} {error.remedy}"), "error", answers)
-        if self.notice.buttons:
-            self.notice.buttons[0].setFocus()
+        self.summary.setVisible(last.dataset is not None)
+        self.notes.show_notes(notes, len(self.estimate_options.exclude))
 
     def _refuse_entry(self, error: InputError) -> None:
         self.notice.say(f"{error} The earlier choice still holds.", "error")
         self.estimating.show_options(self.estimate_options, self._last.dataset)
-
-    def _suspects(self) -> list[str]:
-        return list(dict.fromkeys(note.asset for note in self.notes.notes if note.asset))
-
-    def _leave_out_suspects(self) -> None:
-        self.leave_out(*self._suspects())
 
     def _set_used(self, name: str, used: bool) -> None:
         others = tuple(other for other in self.estimate_options.exclude if other != name)

@@ -36,6 +36,8 @@ class NotesList(QListWidget):
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setLayoutMode(QListWidget.LayoutMode.Batched)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        # A bar that comes and goes changes the width, which starts the layout over without end.
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def set_notes(self, notes: Sequence[Note]) -> None:

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
 from portsel_gui.model.data_options import PERIODS_PER_YEAR
@@ -30,6 +30,7 @@ class Preview(QTabWidget):
         self.addTab(self.cells, "As written")
         for table in (self.figures, self.cells):
             table.setSortingEnabled(False)
+        self.assets.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideNone)
         self.assets.source.edited.connect(self._edited)
         self._dataset: Dataset | None = None
 
@@ -38,9 +39,11 @@ class Preview(QTabWidget):
         if dataset is not self._dataset:
             self.figures.set_rows(*(_figures(dataset) if dataset else ((), ())))
         self.assets.set_rows(*_assets(attempt))
-        columns = [Column(str(number + 1)) for number in range(len(cells[0]) if cells else 0)]
+        columns = [
+            Column(f"Column {number + 1}") for number in range(len(cells[0]) if cells else 0)
+        ]
         rows = [(line, *row) for line, row in zip(attempt.watcher.lines, cells, strict=True)]
-        self.cells.set_rows(rows, [Column("Line", str), *columns])
+        self.cells.set_rows(rows, [Column("Line"), *columns])
         self.setTabVisible(self.indexOf(self.cells), bool(cells))
         if dataset is None and cells:
             self.setCurrentWidget(self.cells)
