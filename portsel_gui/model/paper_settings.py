@@ -100,7 +100,7 @@ def _parameter(default: Any, *description: Any) -> Any:
 
 @dataclass(frozen=True)
 class PaperSettings:
-    """The defaults are the paper's; for annealing, those of Johnson et al., whom it follows."""
+    """The defaults are the paper's, where it gives one; docs/paper.md has the rest."""
 
     fixed_step: bool = _parameter(
         False, "Search", "Fixed step", "Keep each runner's step at q instead of drawing it (d = 0)"
@@ -112,16 +112,31 @@ class PaperSettings:
         1.0, "Search", "Step spread", "A random step is drawn from q ± d; this is d / q", 0, 1
     )
     trials: int = _parameter(
-        4, "Search", "Trials a point", "The last one starts from the previous point", 1, 1000
+        4,
+        "Search",
+        "Trials a point",
+        "Trials a point; the last starts from the point before",
+        1,
+        1000,
     )
     initial_portfolios: int = _parameter(
-        100, "Search", "Random starts", "A trial starts from the best of this many (I)", 1, 10**6
+        100,
+        "Search",
+        "Random starts",
+        "A trial starts from the best of this many random portfolios (I)",
+        1,
+        10**6,
     )
     idle_iterations: int = _parameter(
-        1000, "Search", "Idle iterations", "A runner stops after this many with no gain", 1, 10**9
+        1000,
+        "Search",
+        "Idle iterations",
+        "A runner stops after this many iterations with no gain",
+        1,
+        10**9,
     )
     idle_rounds: int = _parameter(
-        2, "Search", "Idle rounds", "A token ring stops after this many with no gain", 1, 1000
+        2, "Search", "Idle rounds", "A ring stops after this many rounds with no gain", 1, 1000
     )
     min_tenure: int = _parameter(
         10, "Tabu list", "Shortest tenure", "Fewest iterations a move is tabu (k min)", 0, 10**4
@@ -130,37 +145,77 @@ class PaperSettings:
         25, "Tabu list", "Longest tenure", "Most iterations a move is tabu (k max)", 0, 10**4
     )
     aspiration: float = _parameter(
-        0.04, "Tabu list", "Aspiration", "Lifts a tabu that cuts the cost by this × q²", 0, 10**9
+        0.04,
+        "Tabu list",
+        "Aspiration",
+        "A tabu move is allowed if it cuts the cost by a share of this × q²",
+        0,
+        10**9,
     )
     initial_penalty: float = _parameter(
-        1.1, "Penalty", "First weight", "w1, over the unconstrained frontier's slope", 0.001, 10**9
+        1.1,
+        "Penalty",
+        "First weight",
+        "The penalty's first weight (w1) and its ceiling, in slopes of the unconstrained frontier",
+        0.001,
+        10**9,
     )
     raise_after: int = _parameter(
-        1, "Penalty", "Raise after (H)", "Iterations in a row under the target return", 1, 10**9
+        1,
+        "Penalty",
+        "Raise after (H)",
+        "The penalty rises after this many misses of the target in a row",
+        1,
+        10**9,
     )
     lower_after: int = _parameter(
-        20, "Penalty", "Lower after (K)", "Iterations in a row that meet the target", 1, 10**9
+        20,
+        "Penalty",
+        "Lower after (K)",
+        "The penalty falls after this many iterations in a row on target",
+        1,
+        10**9,
     )
     min_factor: float = _parameter(
-        1.5, "Penalty", "Least factor", "The weight shifts by a random factor from this", 1, 100
+        1.5, "Penalty", "Least factor", "The penalty shifts by a random factor from this", 1, 100
     )
     max_factor: float = _parameter(
-        2.0, "Penalty", "Most factor", "The weight shifts by a random factor up to this", 1, 100
+        2.0, "Penalty", "Most factor", "The penalty shifts by a random factor up to this", 1, 100
     )
     initial_acceptance: float = _parameter(
-        0.4, "Annealing", "First acceptance", "Share of uphill moves taken at first", 0.001, 0.999
+        0.4,
+        "Annealing",
+        "First acceptance",
+        "Annealing first accepts about this share of uphill moves",
+        0.001,
+        0.999,
     )
     cooling: float = _parameter(
-        0.95, "Annealing", "Cooling", "Each temperature over the one before", 0.01, 0.9999
+        0.95, "Annealing", "Cooling", "Each temperature is the one before times this", 0.01, 0.9999
     )
     size_factor: float = _parameter(
-        16.0, "Annealing", "Size factor", "Moves tried a temperature, per neighbour", 0.01, 10**4
+        16.0,
+        "Annealing",
+        "Size factor",
+        "Moves tried at each temperature, per neighbour",
+        0.01,
+        10**4,
     )
     frozen_acceptance: float = _parameter(
-        0.02, "Annealing", "Cold acceptance", "A temperature that accepts less is cold", 0.0001, 1
+        0.02,
+        "Annealing",
+        "Cold acceptance",
+        "A temperature that accepts a smaller share of moves is cold",
+        0.0001,
+        1,
     )
     frozen_temperatures: int = _parameter(
-        5, "Annealing", "Cold temperatures", "Stop after this many with no gain", 1, 1000
+        5,
+        "Annealing",
+        "Cold temperatures",
+        "Annealing stops after this many cold temperatures with no gain",
+        1,
+        1000,
     )
 
     def __post_init__(self) -> None:
