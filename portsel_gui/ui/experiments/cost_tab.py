@@ -92,8 +92,8 @@ class CostOfLimitsTab(ExperimentTab):
         return [text for text in (answer, *sweep.notes) if text]
 
     def export(self) -> None:
-        table = self.outcome.table()
-        save_csv(self, "costs of limits", lambda path, form: write_table(path, *table, form))
+        header, rows = self.outcome.table()
+        save_csv(self, "costs of limits", lambda path, form: write_table(path, header, rows, form))
 
     def _settings(self) -> SolverSettings:
         settings, point = self.document.settings, self.document.selected_point

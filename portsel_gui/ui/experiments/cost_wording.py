@@ -22,7 +22,7 @@ def values_text(limit: str, values: Sequence[float]) -> str:
 def typed_values(limit: str, text: str) -> list[float]:
     """A lone comma between digits is a decimal mark in a weight; any other comma separates."""
     weights = limit != "max_assets"
-    parts = []
+    parts: list[str] = []
     for word in re.split(r"[;\s]+|(?<=%)", re.sub(r"\s+%", "%", text)):
         word = word.strip(",")
         decimal = weights and word.count(",") == 1 and "." not in word

@@ -88,12 +88,12 @@ class SolversTab(ExperimentTab):
         self.exports.popup(self.export_button.mapToGlobal(self.export_button.rect().bottomLeft()))
 
     def export_summary(self) -> None:
-        table = self.outcome.summary()
-        save_csv(self, "solvers", lambda path, form: write_table(path, *table, form))
+        header, rows = self.outcome.summary()
+        save_csv(self, "solvers", lambda path, form: write_table(path, header, rows, form))
 
     def export_variances(self) -> None:
-        table = self.outcome.variances()
-        save_csv(self, "variances", lambda path, form: write_table(path, *table, form))
+        header, rows = self.outcome.variances()
+        save_csv(self, "variances", lambda path, form: write_table(path, header, rows, form))
 
     def export_best(self) -> None:
         market, best = self.market, self.outcome.best
