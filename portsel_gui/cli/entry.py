@@ -34,10 +34,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("portsel: interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has all it wants. Python would flush again as it exits.
+    except OSError as error:
+        # Python would try standard output again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return SUCCESS
+        if isinstance(error, BrokenPipeError):  # the reader, such as `head`, has all it wants
+            return SUCCESS
+        say(f"portsel: error: {error.filename or 'The output'}: {error.strerror or error}.")
+        return BAD_INPUT
     return status
 
 

@@ -11,11 +11,14 @@ from portsel_gui.cli.values import whole
 from portsel_gui.cli.watching import Watch
 from portsel_gui.engine.rounding import round_point
 from portsel_gui.engine.solve import solve_frontier
+from portsel_gui.files.csv_out import Destination
 from portsel_gui.files.export import write_frontier
 from portsel_gui.files.project import save_project
+from portsel_gui.model.errors import PortselError
 from portsel_gui.model.frontier import Frontier, Status
 from portsel_gui.model.limits import resolve_limits
 from portsel_gui.model.project import Results
+from portsel_gui.model.wording import count
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
@@ -54,20 +57,35 @@ def run(args: argparse.Namespace) -> int:
             problem.market, problem.mandate, problem.settings, watch.observer, watch.stop
         )
         watch.clear()
-        if args.save:
-            results = Results(frontier, problem.mandate, problem.settings)
-            save_project(args.save, replace(problem.project, results=results))
-        if args.round:
-            frontier = _rounded(problem, frontier, args.round)
-        form = output.csv_form(args)
-        write_frontier(destination, problem.market, frontier, layout=args.out_rows, form=form)
+        _write(args, destination, problem, frontier)
     _report(args, problem, frontier)
     return watch.exit_status(bool(frontier.portfolios))
 
 
+def _write(
+    args: argparse.Namespace, destination: Destination, problem: Problem, frontier: Frontier
+) -> None:
+    try:
+        shown = _rounded(problem, frontier, args.round) if args.round else frontier
+        form = output.csv_form(args)
+        write_frontier(destination, problem.market, shown, layout=args.out_rows, form=form)
+    finally:  # one failed write must not cost the other
+        if args.save:
+            results = Results(frontier, problem.mandate, problem.settings)
+            save_project(args.save, replace(problem.project, results=results))
+
+
 def _rounded(problem: Problem, frontier: Frontier, decimals: int) -> Frontier:
+    """A portfolio that cannot be rounded within its limits stays as it is, and that is said."""
     limits = resolve_limits(problem.market, problem.mandate)
-    points = [round_point(problem.market, limits, point, decimals) for point in frontier.points]
+    points, failures = list(frontier.points), []
+    for index, point in enumerate(points):
+        try:
+            points[index] = round_point(problem.market, limits, point, decimals)
+        except PortselError as error:
+            failures.append(error)
+    if failures:
+        say(f"Warning: {count(len(failures), 'portfolio')} could not be rounded. {failures[0]}")
     return replace(frontier, points=tuple(points))
 
 

@@ -111,3 +111,13 @@ def test_ctrl_c_writes_the_finished_points(tmp_path, monkeypatch, capsys):
     assert any(row["variance"] for row in rows)
     assert "left out by the stop" in capsys.readouterr().err
     assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_disk_behind_standard_output_is_explained_and_the_project_still_saved(tmp_path):
+    command = [*PORTSEL, "frontier", SAMPLE, "--points", "2", "--save", tmp_path / "p.portsel"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr.endswith("The output: No space left on device.\n")
+    assert (tmp_path / "p.portsel").exists()

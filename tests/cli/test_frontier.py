@@ -160,3 +160,9 @@ def test_a_flood_of_warnings_is_cut_short_unless_asked_for(run):
         csv.writer(file).writerows([day, *row] for day, row in zip(dates, prices, strict=True))
     assert "5 more about single assets" in run("spikes.csv", "--points", 1).err
     assert run("spikes.csv", "--points", 1, "--all-warnings").err.count("Warning: S") == 15
+
+
+def test_a_portfolio_that_cannot_be_rounded_is_kept_and_reported(run):
+    done = run("m.csv", "--max-weight", "34%", "--target", 0, "--round", 1)
+    assert "1 portfolio could not be rounded" in done.err
+    assert sorted(weights(done.rows[0]).values()) == pytest.approx([0.32, 0.34, 0.34])
