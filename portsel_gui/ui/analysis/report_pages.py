@@ -7,7 +7,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt, QUrl
-from PySide6.QtGui import QColor, QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+    QTextDocument,
+)
 
 from portsel_gui import __version__
 from portsel_gui.engine.control import StopFlag
@@ -19,27 +28,33 @@ from portsel_gui.ui.theme import LIGHT
 _DOTS_PER_INCH = 96  # sizes below are in these dots
 _FOOTER = 22
 _LONGEST_LINE = 420
+_IN_THE_MIDDLE = Qt.TextElideMode.ElideMiddle  # long names often differ only at the end
 
 
 class _Fit(NamedTuple):
     font: int
     lines: int  # of each list of sentences
     rows: int  # of each table
-    name: int  # characters
     chart: float = 1.0
     pages: int = 2
     trades_apart: bool = False  # on a page of their own
 
+    def typeface(self) -> QFont:
+        font = QFont()
+        font.setPixelSize(self.font)
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        return font
+
 
 # Smaller type is tried before anything is left out, and what is left out is said.
 _FITS = (
-    _Fit(11, 10, 200, 36, pages=1),
-    _Fit(11, 10, 200, 36, trades_apart=True),
-    _Fit(10, 8, 200, 40, trades_apart=True),
-    _Fit(10, 8, 200, 40),
-    _Fit(9, 8, 200, 26),
-    *(_Fit(8, 8, rows, 26, 0.8) for rows in (200, 130, 120, 110, 100, 90, 80, 70, 60)),
-    *(_Fit(8, lines, 10 * lines, 26, 0.8) for lines in (5, 4, 3, 2, 1)),
+    _Fit(11, 10, 200, pages=1),
+    _Fit(11, 10, 200, trades_apart=True),
+    _Fit(10, 8, 200, trades_apart=True),
+    _Fit(9, 8, 200, trades_apart=True),
+    _Fit(9, 8, 200),
+    *(_Fit(8, 8, rows, 0.8) for rows in (200, 130, 120, 110, 100, 90, 80, 70, 60)),
+    *(_Fit(8, lines, 10 * lines, 0.8) for lines in (5, 4, 3, 2, 1)),
 )
 
 
@@ -63,15 +78,16 @@ def _fitted(report: Report, writer: QPdfWriter, stop: StopFlag) -> QTextDocument
     page = QSizeF(writer.width(), writer.height() - _FOOTER)
     chart, markup = frontier_chart(report), _Markup(report, page.width(), stop)
     for fit in _FITS:
-        font, document = QFont(), QTextDocument()
-        font.setPixelSize(fit.font)
-        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        document = QTextDocument()
         document.documentLayout().setPaintDevice(writer)
-        document.setDefaultFont(font)
+        document.setDefaultFont(fit.typeface())
         document.setDocumentMargin(0)
         document.setUseDesignMetrics(True)
         document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), chart)
         document.setPageSize(page)
+        # Other scripts have taller lines, and a page could end between a name and its figures.
+        height = f"line-height:{fit.font + 3}px; -qt-line-height-type:fixed"
+        document.setDefaultStyleSheet(f"td.row {{ {height} }}")
         document.setHtml(markup.whole(fit))
         if document.pageCount() <= fit.pages or stop.is_set():
             break
@@ -97,12 +113,9 @@ def _print(document: QTextDocument, writer: QPdfWriter) -> None:
             )
 
 
-def _text(text: str, longest: int = _LONGEST_LINE) -> str:
-    """Cut in the middle, since long names often differ only at the end."""
+def _text(text: str) -> str:
     text = " ".join(text.split())
-    if len(text) > longest:
-        text = f"{text[: longest - longest // 3 - 1]}…{text[-(longest // 3) :]}"
-    return html.escape(text)
+    return html.escape(text if len(text) <= _LONGEST_LINE else f"{text[:_LONGEST_LINE]}…")
 
 
 def _side_by_side(cells: Sequence[str]) -> str:
@@ -139,7 +152,7 @@ class _Markup:
             self._in_columns(holdings),
             self._section("Trades", trade_notes, new_page=fit.trades_apart),
             self._figures(figures, fit.font + 2),
-            self._table(trades, fit.rows, "lines; Export trades has them all", 2 * fit.name),
+            self._table(trades, fit.rows, "lines; Export trades has them all", 1),
         )
         return f"<body style='color:{LIGHT.text}'>{''.join(parts)}</body>"
 
@@ -147,7 +160,7 @@ class _Markup:
         report = self._report
         data = self._section("Data", report.data(), most=5) + self._lines(report.estimates())
         limits = self._section("Limits", report.limits())
-        limits += self._table(report.groups(), self._fit.rows // 3, "groups")
+        limits += self._table(report.groups(), self._fit.rows // 3, "groups", 2)
         limits += self._section("Limits that bind", report.binding())
         columns = [data, limits]
         shorter = len(limits) < len(data)
@@ -184,22 +197,32 @@ class _Markup:
         across, rows = 2 if self._fit.font > 9 else 3, listing.rows[: self._fit.rows]
         down = math.ceil(len(rows) / across)
         tables = [
-            self._table(Listing(listing.headings, rows[at * down : (at + 1) * down]), down, "")
+            self._table(
+                Listing(listing.headings, rows[at * down : (at + 1) * down]), down, "", across
+            )
             for at in range(across)
         ]
         more = len(listing.rows) - len(rows)
         rest = f"… and {more:,} smaller holdings; Export has them all." if more else ""
         return _side_by_side(tables) + self._lines([rest], LIGHT.muted)
 
-    def _table(self, listing: Listing, most: int, what: str, longest: int = 0) -> str:
+    def _table(self, listing: Listing, most: int, what: str, across: int) -> str:
+        """One of `across` tables side by side. A name that wrapped could be split by a page."""
+
         def line(cells: Sequence[str], look: str) -> str:
-            name = f"<td>{_text(cells[0], longest or self._fit.name)}</td>"
-            figure = "<td align=right style='padding-left:8px; white-space:nowrap'>{}</td>".format
+            name = f"<td class=row>{_text(metrics.elidedText(cells[0], _IN_THE_MIDDLE, room))}</td>"
+            figure = (
+                "<td class=row align=right style='padding-left:8px; white-space:pre'>{}</td>".format
+            )
             rest = (figure(_text(cell)) for cell in cells[1:])
             return f"<tr {look}>{name}{''.join(rest)}</tr>"
 
         if not listing.rows:
             return ""
+        metrics = QFontMetricsF(self._fit.typeface())
+        _, *figures = zip(listing.headings, *listing.rows[:most], strict=True)
+        taken = sum(max(map(metrics.horizontalAdvance, cells)) + 12 for cells in figures)
+        room = max(self._width / across - taken - 28, 60)
         head = line(listing.headings, f"bgcolor='{LIGHT.selection}'")
         body = "".join(
             line(row, f"bgcolor='{LIGHT.window}'" if at % 2 else "")
