@@ -1,6 +1,6 @@
 """Turns a market and its limits into the scaled rows and bounds that the kernels work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +41,17 @@ class Formulation:
     @cached_property
     def problem(self) -> Problem:
         return Problem(self)
+
+    @cached_property
+    def counting_problem(self) -> Problem:
+        """The same problem with a tighter relaxation of the fewest holdings, at twice the columns.
+
+        A knee at the minimum weight stops a large holding from counting as several.
+        """
+        if self.fewest <= 1:
+            return self.problem
+        straight = (self.knee == self.high) & (self.first == self.second).all(axis=0)
+        return Problem(replace(self, knee=np.where(straight, self.low, self.knee)))
 
     @cached_property
     def root(self) -> Choices:

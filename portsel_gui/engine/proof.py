@@ -4,27 +4,33 @@ import heapq
 import itertools
 import math
 import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from portsel_gui.engine.formulation import Choices, Formulation
-from portsel_gui.engine.native.tree import Tree
+from portsel_gui.engine.native.tree import MOST_SPLIT_ASSETS, Tree
 from portsel_gui.engine.run import Run
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.frontier import OPTIMALITY_GAP
 
-P = dict(job=2000, plain=300)
-_MOST_NODE_BYTES = 200_000_000
-STATS = [0, 0]
+_JOB_WORK = 150_000  # nodes × assets: long enough to repay choosing a diagonal
+_MOST_NODE_BYTES = 200e6
+_MOST_TREE_BYTES = 4e9  # address space that the threads' trees may reserve together
+_MOST_EIGEN_ASSETS = 1200  # past this, finding the least eigenvalue would hold up Stop
+_LEADER_SHARE = 5
 
 Node = tuple[float, int, Choices, Floats | None]  # bound, age, choices, the parent's diagonal
 
 
 @dataclass(eq=False)
-class _Point:
-    index: int
+class _Lane:
+    """A whole tree for one point, with or without the split of the covariance."""
+
+    split: bool
     waiting: list[Node]
     running: list[float] = field(default_factory=list)
     closed: float = math.inf  # a bound on everything that has left the tree
@@ -34,62 +40,128 @@ class _Point:
     def bound(self) -> float:
         return min(self.closed, *self.running, self.waiting[0][0] if self.waiting else math.inf)
 
+    def shed(self) -> None:
+        """Gives up the half of the nodes with the highest bounds, whose least bound stays."""
+        self.waiting.sort()
+        kept = (len(self.waiting) + 1) // 2
+        self.closed = min([self.closed, *(node[0] for node in self.waiting[kept:])])
+        del self.waiting[kept:]
+
+
+@dataclass(eq=False)
+class _Point:
+    """The split is strong where the number of holdings binds and weak elsewhere, so two lanes
+    race, and the one with the higher bound gets most of the time."""
+
+    index: int
+    lanes: list[_Lane]
+
+    def next_lane(self) -> _Lane:
+        leader = max(self.lanes, key=lambda lane: (lane.bound, lane.split))
+        ready = [lane for lane in self.lanes if lane.waiting]
+        return min(ready, key=lambda lane: lane.jobs / (_LEADER_SHARE if lane is leader else 1))
+
 
 class Proof:
     def __init__(self, run: Run, formulation: Formulation, indices: Sequence[int]) -> None:
-        self._run, self._formulation = run, formulation
+        self._run, self._formulation, self._indices = run, formulation, indices
         self._changed = threading.Condition()
-        self._ages = itertools.count(1)
-        self._points = [
-            _Point(index, [(float(run.bounds[index]), 0, formulation.root, None)])
-            for index in indices
-        ]
+        self._ages = itertools.count()
+        self._size = len(formulation.root)
+        self._threads = min(run.threads, max(int(_MOST_TREE_BYTES / (16 * self._size**2)), 2))
+        self._points: list[_Point] = []
+        self._stored = 0
 
-    def prove(self) -> None:
-        self._run.begin("Proving", len(self._points))
-        self._run.map(self._work, range(self._run.threads))
+    def prove(self, seconds: float) -> None:
+        run = self._run
+        run.allow(seconds)
+        run.begin("Proving", seconds * self._threads)
+        if self._formulation.contradictory:
+            run.bounds[:] = math.inf
+        if indices := [index for index in self._indices if self._gap(index) > OPTIMALITY_GAP]:
+            (diagonal,) = run.map(_even_diagonal, [self._formulation])
+            self._points = [self._plant(index, diagonal) for index in indices]
+            run.map(self._work, range(self._threads))
+
+    def _plant(self, index: int, diagonal: Floats | None) -> _Point:
+        root = (float(self._run.bounds[index]), next(self._ages), self._formulation.root)
+        lanes = [_Lane(False, [(*root, None)])]
+        if diagonal is not None or self._size <= MOST_SPLIT_ASSETS:
+            lanes.append(_Lane(True, [(*root, diagonal)]))
+        return _Point(index, lanes)
 
     def _work(self, _thread: int) -> None:
-        tree = Tree(self._formulation.problem, self._run.stop.cell)
+        run, formulation = self._run, self._formulation
+        tree_for = cache(lambda problem: Tree(problem, run.stop.cell))
         while (job := self._take()) is not None:
-            point, (bound, age, choices, diagonal) = job
-            target, best = self._run.targets[point.index], self._best(point)
-            split = age > 0
+            index, lane, (bound, _, choices, diagonal) = job
+            started = time.perf_counter()
+            tree = tree_for(formulation.problem if lane.split else formulation.counting_problem)
+            # Most points fall to a few plain nodes, so those come first.
+            budget = max(_JOB_WORK // max(self._size, 100), 50) // (1 if lane.split else 4)
             found, closed, left, diagonal = tree.explore(
-                choices, diagonal, target, best, bound, P["job"] if split else P["plain"], split
+                choices, diagonal, run.targets[index], self._best(index), bound, budget, lane.split
             )
-            STATS[0] += tree.nodes
-            STATS[1] += 1
             if found is not None:
-                self._run.offer(point.index, found)
-            if left and not split:
-                closed, left = math.inf, [(min(closed, *(node[0] for node in left)), choices)]
+                run.offer(index, found)
             with self._changed:
-                point.running.remove(bound)
-                point.closed = min(point.closed, closed)
+                lane.running.remove(bound)
+                lane.closed = min(lane.closed, closed)
                 for bound, choices in left:
-                    heapq.heappush(point.waiting, (bound, next(self._ages), choices, diagonal))
-                self._run.bounds[point.index] = max(self._run.bounds[point.index], point.bound)
+                    heapq.heappush(lane.waiting, (bound, next(self._ages), choices, diagonal))
+                self._stored += len(left) - 1
+                run.bounds[index] = max(run.bounds[index], lane.bound)
+                self._bound_memory()
                 self._changed.notify_all()
+            run.advance(time.perf_counter() - started)
 
-    def _take(self) -> tuple[_Point, Node] | None:
+    def _take(self) -> tuple[int, _Lane, Node] | None:
+        """The widest gap goes first, discounted by the time it has had so that none starves."""
         with self._changed:
             while not self._run.stop.is_set():
-                self._points = [p for p in self._points if self._gap(p) > OPTIMALITY_GAP]
-                if ready := [point for point in self._points if point.waiting]:
-                    point = max(ready, key=self._gap)
-                    node = heapq.heappop(point.waiting)
-                    point.running.append(node[0])
-                    return point, node
-                if not any(point.running for point in self._points):
+                self._points = [point for point in self._points if self._unfinished(point)]
+                if not self._points:
                     break
+                if ready := [p for p in self._points if any(lane.waiting for lane in p.lanes)]:
+                    point = max(ready, key=self._urgency)
+                    lane = point.next_lane()
+                    node = heapq.heappop(lane.waiting)
+                    lane.running.append(node[0])
+                    lane.jobs += 1
+                    return point.index, lane, node
                 self._changed.wait(0.02)
         return None
 
-    def _best(self, point: _Point) -> float:
-        portfolio = self._run.portfolios[point.index]
+    def _bound_memory(self) -> None:
+        if self._stored * (9 * self._size + 400) > _MOST_NODE_BYTES:
+            lanes = [lane for point in self._points for lane in point.lanes]
+            max(lanes, key=lambda lane: len(lane.waiting), default=_Lane(False, [])).shed()
+            self._stored = sum(len(lane.waiting) for lane in lanes)
+
+    def _unfinished(self, point: _Point) -> bool:
+        alive = any(lane.waiting or lane.running for lane in point.lanes)
+        return alive and self._gap(point.index) > OPTIMALITY_GAP
+
+    def _urgency(self, point: _Point) -> float:
+        return self._gap(point.index) / math.sqrt(1 + sum(lane.jobs for lane in point.lanes))
+
+    def _best(self, index: int) -> float:
+        portfolio = self._run.portfolios[index]
         return portfolio.variance if portfolio else math.inf
 
-    def _gap(self, point: _Point) -> float:
-        best, bound = self._best(point), float(self._run.bounds[point.index])
+    def _gap(self, index: int) -> float:
+        best, bound = self._best(index), float(self._run.bounds[index])
         return 1 - bound / best if bound < best else 0.0
+
+
+def _even_diagonal(formulation: Formulation) -> Floats | None:
+    """For a market too large to tune a diagonal on: nearly its least eigenvalue, for every asset."""
+    if not MOST_SPLIT_ASSETS < len(formulation.root) <= _MOST_EIGEN_ASSETS:
+        return None
+    risky = np.flatnonzero((formulation.high > 0) & (formulation.covariance.diagonal() > 0))
+    values = np.linalg.eigvalsh(formulation.covariance[np.ix_(risky, risky)])
+    if not len(values) or values[0] <= 1e-9 * values[-1]:
+        return None
+    diagonal = np.zeros(len(formulation.root))
+    diagonal[risky] = 0.99 * values[0] * formulation.scale
+    return diagonal

@@ -35,7 +35,7 @@ def find_reach(
     """Branch and bound on the return, best node first, for a limited number of nodes."""
     if formulation.contradictory:
         return Reach(None, -math.inf)
-    tree = Tree(formulation.problem, stop.cell, linear=True)
+    tree = Tree(formulation.counting_problem, stop.cell, linear=True)
     order = itertools.count()
     nodes = [(-math.inf, next(order), formulation.root)]
     best, weights, closed = math.inf, None, math.inf

@@ -1,68 +1,91 @@
 """Convex problems swept along the targets: the unconstrained frontier, and a mandate's own."""
 
 import math
-from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from portsel_gui.engine.control import StopFlag
-from portsel_gui.engine.formulation import Formulation, formulate
+from portsel_gui.engine.formulation import Assets, Formulation, formulate
 from portsel_gui.engine.native.tree import Tree
-from portsel_gui.model.arrays import Floats, frozen
+from portsel_gui.model.arrays import Flags, Floats, frozen
 from portsel_gui.model.frontier import Curve
 from portsel_gui.model.limits import resolve_limits
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 
 _CURVE_POINTS = 80
+_BATCH = 256  # targets a call, which bounds the memory for their merits
 
 
 class Relaxed(NamedTuple):
-    """The optimum at one target once the counts and the minimum weights are relaxed."""
+    """By target, the optimum once the counts and the minimum weights are relaxed."""
 
-    bound: float  # infinite if even the relaxation has no portfolio
-    variance: float
-    weights: Floats | None
-    obeys_limits: bool
-    merit: Floats  # an asset's weight, or else minus its reduced cost
+    bounds: Floats  # infinite if even the relaxation has no portfolio
+    variances: Floats  # NaN if unsolved
+    obeys_limits: Flags
+    supports: Assets  # how many assets are held or required
+    rankings: Assets  # the likeliest holdings: required, then by weight, then by reduced cost
+    weights: Floats  # of the first `most` assets of each ranking
 
-
-def relax(formulation: Formulation, targets: Iterable[float], stop: StopFlag) -> Iterator[Relaxed]:
-    """Each target starts from the one before, so they should come in order."""
-    tree = Tree(formulation.problem, stop.cell)
-    return (Relaxed(*tree.relax(formulation.root, target)) for target in targets)
+    def rows(self, chosen: slice | Flags | np.ndarray) -> "Relaxed":
+        return Relaxed._make(column[chosen] for column in self)
 
 
-def without_limits(market: Market) -> Formulation:
-    return formulate(market, resolve_limits(market, Mandate()))
+class Sweeper:
+    """Each target starts from the one before, so sweeps go up from the least-risk portfolio."""
+
+    def __init__(self, market: Market, formulation: Formulation, stop: StopFlag) -> None:
+        self._market, self._formulation = market, formulation
+        self._tree = Tree(formulation.counting_problem, stop.cell)
+        self._foot: tuple[Relaxed, float] | None = None
+
+    @classmethod
+    def without_limits(cls, market: Market, stop: StopFlag) -> "Sweeper":
+        return cls(market, formulate(market, resolve_limits(market, Mandate())), stop)
+
+    def foot(self) -> tuple[Relaxed, float]:
+        """The relaxation with no target, and its return before costs."""
+        if self._foot is None:
+            *figures, merits = self._tree.relax(self._formulation.root, np.array([-math.inf]))
+            earned = float(self._market.mean @ np.maximum(merits[0], 0))
+            self._foot = self._ranked(*figures, merits), earned
+        return self._foot
+
+    def at(self, targets: Floats) -> Relaxed:
+        order, root = np.argsort(targets), self._formulation.root
+        batches = [
+            self._ranked(*self._tree.relax(root, targets[order[start : start + _BATCH]]))
+            for start in range(0, max(len(order), 1), _BATCH)
+        ]
+        return Relaxed._make(map(np.concatenate, zip(*batches, strict=True))).rows(order.argsort())
+
+    def with_curve(self, targets: Floats) -> tuple[Relaxed, Curve]:
+        """Samples the whole frontier, up to the best asset, on the way through the targets."""
+        # The curve bends most near its foot, so the samples crowd there.
+        shares = np.linspace(0, 1, _CURVE_POINTS) ** 1.5
+        returns = (1 - shares) * self.foot()[1] + shares * self._market.mean.max()
+        relaxed = self.at(np.concatenate((targets, returns)))
+        variances = relaxed.variances[len(targets) :]
+        solved = ~np.isnan(variances)
+        curve = Curve(frozen(returns[solved]), frozen(variances[solved]))
+        return relaxed.rows(slice(len(targets))), curve
+
+    def _ranked(self, bounds: Floats, values: Floats, obeys: Flags, merits: Floats) -> Relaxed:
+        most, size = self._formulation.most, len(self._market)
+        order = -merits
+        order[:, self._formulation.required] = -math.inf
+        order[:, self._formulation.high == 0] = math.inf
+        rankings = np.argsort(order, axis=1, kind="stable")[:, : min(size, 4 * most + 200)]
+        weights = np.maximum(np.take_along_axis(merits, rankings[:, :most], axis=1), 0)
+        supports = np.minimum((order < 0).sum(axis=1), rankings.shape[1]).astype(np.intc)
+        bounds, values = np.maximum(bounds, 0), np.maximum(values, 0)
+        return Relaxed(bounds, values, obeys, supports, rankings.astype(np.intc), weights)
 
 
 def unconstrained_variances(
     market: Market, targets: Floats, stop: StopFlag | None = None
 ) -> Floats:
     """The least variance, long-only and fully invested, at each target; NaN if out of reach."""
-    order = np.argsort(targets)
-    variances = np.empty(len(order))
-    answers = relax(without_limits(market), targets[order].tolist(), stop or StopFlag())
-    variances[order] = [variance_of(answer) for answer in answers]
-    return variances
-
-
-def variance_of(relaxed: Relaxed) -> float:
-    return math.nan if relaxed.weights is None else max(relaxed.variance, 0.0)
-
-
-def unconstrained_curve(market: Market, stop: StopFlag) -> Curve | None:
-    """From the least-risk portfolio to the best asset. None if stopped."""
-    formulation = without_limits(market)
-    tree = Tree(formulation.problem, stop.cell)
-    calmest = Relaxed(*tree.relax(formulation.root, -math.inf))
-    if calmest.weights is None:
-        return None
-    # The curve bends most near its foot, so the samples crowd there.
-    shares = np.linspace(0, 1, _CURVE_POINTS) ** 1.5
-    returns = (1 - shares) * float(market.mean @ calmest.weights) + shares * market.mean.max()
-    variances = np.array([variance_of(Relaxed(*tree.relax(formulation.root, r))) for r in returns])
-    solved = ~np.isnan(variances)
-    return None if stop.is_set() else Curve(frozen(returns[solved]), frozen(variances[solved]))
+    sweeper = Sweeper.without_limits(market, stop or StopFlag())
+    return sweeper.at(np.asarray(targets, float)).variances

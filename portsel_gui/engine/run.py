@@ -5,14 +5,15 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from copy import copy
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from portsel_gui.engine.control import Observer, StopFlag, usable_cores
-from portsel_gui.model.arrays import Floats
-from portsel_gui.model.check import broken_limits
+from portsel_gui.model.arrays import Floats, Indices
+from portsel_gui.model.check import obeys_limits
 from portsel_gui.model.frontier import (
     OPTIMALITY_GAP,
     Curve,
@@ -24,7 +25,7 @@ from portsel_gui.model.frontier import (
 )
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
-from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.portfolio import Portfolio, portfolios_of
 from portsel_gui.model.settings import SolverSettings
 
 Task = TypeVar("Task")
@@ -56,9 +57,11 @@ class Run:
         self.richest: Floats | None = None  # the weights with the highest return found
         self.notes: list[str] = []
         self._observer, self._caller_stop = observer, stop or StopFlag()
+        self._parent: Run | None = None
         self._lock = threading.Lock()
+        self._pool = ThreadPoolExecutor(self.threads, "portsel")  # its threads end with it
         self._started = self._last_update = time.perf_counter()
-        self._deadline = self._started + (settings.time_limit or math.inf)
+        self._deadline = math.inf
         self.begin("Preparing", 1)
         self.set_targets(np.empty(0))
 
@@ -86,12 +89,18 @@ class Run:
             if point.status != Status.PENDING:
                 self.offer(index, point.portfolio.dense(self.market) if point.portfolio else None)
 
-    def aside(self, targets: Floats) -> "Run":
-        """A run on other targets that nobody watches, and that stops with this one."""
-        other = Run(self.market, self.limits, replace(self.settings, time_limit=None))
-        other.stop, other.richest = self.stop, self.richest
+    def aside(self, targets: Floats, effort: float) -> "Run":
+        """A run on other targets, on the same threads and stop flag, that nobody watches."""
+        other = copy(self)
+        other._observer, other._parent = None, self
+        other.settings = replace(self.settings, effort=effort, time_limit=None)
+        other._deadline = math.inf
         other.set_targets(targets)
         return other
+
+    def enforce_time_limit(self) -> None:
+        """The limit counts from the start, but a solver first gets far enough to have a result."""
+        self._deadline = self._started + (self.settings.time_limit or math.inf)
 
     def allow(self, seconds: float) -> None:
         """Starts the clock again, even if it had run out."""
@@ -115,17 +124,20 @@ class Run:
 
     def offer(self, index: int, weights: Floats | None) -> bool:
         """Keeps `weights` (n,) if they pass the check and beat the best. None: nothing found."""
-        self._searched[index], self._active = True, index
-        target = float(self.targets[index])
-        if weights is None or broken_limits(self.market, self.limits, weights, target):
-            return False
-        portfolio = Portfolio.from_weights(self.market, weights, self.limits)
+        dense = np.zeros(len(self.market)) if weights is None else weights
+        return self.offer_all(np.array([index]), dense[None]) > 0
+
+    def offer_all(self, indices: Indices, weights: Floats) -> int:
+        """`offer` for each row of `weights`, checked together. Returns how many were kept."""
+        self._searched[indices], self._active = True, int(indices[-1])
+        passed = obeys_limits(self.market, self.limits, weights, self.targets[indices])
+        portfolios, kept = portfolios_of(self.market, weights[passed], self.limits), 0
         with self._lock:
-            best = self.portfolios[index]
-            if best is not None and _rank(best) <= _rank(portfolio):
-                return False
-            self.portfolios[index] = portfolio
-        return True
+            for index, portfolio in zip(indices[passed].tolist(), portfolios, strict=True):
+                best = self.portfolios[index]
+                if best is None or _rank(portfolio) < _rank(best):
+                    self.portfolios[index], kept = portfolio, kept + 1
+        return kept
 
     def record(self, index: int, trace: Trace) -> None:
         self._traces[index], self._active = trace, index
@@ -144,20 +156,27 @@ class Run:
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Runs tasks on the run's threads, while this one reports progress and minds the clock."""
         self.poll()
-        with ThreadPoolExecutor(self.threads, "portsel") as pool:
-            futures = [pool.submit(work, task) for task in tasks]
-            try:
-                while True:
-                    done, waiting = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
-                    if not waiting or any(future.exception() for future in done):
-                        break
-                    self.poll()
-            finally:
-                if not all(future.done() for future in futures):
-                    self.stop.set()
+        futures = [self._pool.submit(work, task) for task in tasks]
+        try:
+            while True:
+                done, waiting = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
+                if not waiting or any(future.exception() for future in done):
+                    break
+                self.poll()
+        finally:
+            if not all(future.done() for future in futures):
+                self.stop.set()
+                wait(futures)
         return [future.result() for future in futures]
 
+    @property
+    def watched(self) -> bool:
+        """Whether news is wanted now. A run that ends before its first update needs none."""
+        return self._observer is not None and time.perf_counter() - self._started > _UPDATE_SECONDS
+
     def poll(self) -> None:
+        if self._parent:
+            self._parent.poll()
         now = time.perf_counter()
         if self._caller_stop.is_set() or now >= self._deadline:
             self.stop.set()
@@ -170,7 +189,7 @@ class Run:
     def frontier(self) -> Frontier:
         points = [self._point(index) for index in range(len(self.targets))]
         return Frontier(
-            tuple(points[index] for index in self._asked),
+            tuple(points[index] for index in self._asked.tolist()),
             self.curve,
             self.settings.solver,
             time.perf_counter() - self._started,

@@ -39,12 +39,21 @@ class Limits:
     max_turnover: float | None
     sold_outside: float = 0.0  # current weight outside the market, which is sold
     sold_outside_cost: float = 0.0
+    usual_low: float = 0.0  # the mandate's defaults, for messages
+    usual_high: float = 1.0
 
     def turnover(self, weights: Floats) -> float:
-        return (float(np.abs(weights - self.current).sum()) + self.sold_outside) / 2
+        return float(self.turnovers(weights[None])[0])
 
     def cost_per_period(self, weights: Floats) -> float:
-        paid = float(self.cost @ np.abs(weights - self.current)) + self.sold_outside_cost
+        return float(self.costs_per_period(weights[None])[0])
+
+    def turnovers(self, weights: Floats) -> Floats:
+        """For each row of `weights` (m, n)."""
+        return (np.abs(weights - self.current).sum(axis=1) + self.sold_outside) / 2
+
+    def costs_per_period(self, weights: Floats) -> Floats:
+        paid = (self.cost * np.abs(weights - self.current)).sum(axis=1) + self.sold_outside_cost
         return paid / self.horizon
 
 
@@ -67,6 +76,8 @@ def resolve_limits(market: Market, mandate: Mandate) -> Limits:
         max_turnover=mandate.max_turnover,
         sold_outside=sold,
         sold_outside_cost=sold_cost,
+        usual_low=mandate.min_weight,
+        usual_high=mandate.max_weight,
     )
     _require_positive_minimums(market, limits)
     return limits

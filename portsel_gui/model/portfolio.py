@@ -24,15 +24,7 @@ class Portfolio:
         cls, market: Market, weights: Floats, limits: Limits | None = None
     ) -> "Portfolio":
         """From one weight per asset of the market. Trading costs need `limits`."""
-        held = weights.nonzero()[0]
-        shares = weights[held]
-        costs = limits.cost_per_period(weights) if limits else 0.0
-        return cls(
-            tuple(market.names[asset] for asset in held.tolist()),
-            tuple(shares.tolist()),
-            float(market.mean[held] @ shares) - costs,
-            max(float(shares @ market.covariance[held[:, None], held] @ shares), 0.0),
-        )
+        return portfolios_of(market, weights[None], limits)[0]
 
     @property
     def volatility(self) -> float:
@@ -51,3 +43,17 @@ class Portfolio:
     def sharpe_ratio(self, risk_free: float = 0.0) -> float:
         """Per period, as `risk_free` is. NaN for a portfolio with no risk."""
         return (self.expected_return - risk_free) / self.volatility if self.variance else math.nan
+
+
+def portfolios_of(market: Market, weights: Floats, limits: Limits | None = None) -> list[Portfolio]:
+    """One for each row of `weights` (m, n). A row's figures do not depend on the other rows."""
+    costs = limits.costs_per_period(weights).tolist() if limits else [0.0] * len(weights)
+    portfolios = []
+    for row, cost in zip(weights, costs, strict=True):
+        held = row.nonzero()[0]
+        shares = row[held]
+        variance = float(shares.dot(market.covariance[held[:, None], held]).dot(shares))
+        names = tuple([market.names[asset] for asset in held.tolist()])
+        earned = float(market.mean[held].dot(shares)) - cost
+        portfolios.append(Portfolio(names, tuple(shares.tolist()), earned, max(variance, 0.0)))
+    return portfolios

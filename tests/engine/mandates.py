@@ -90,7 +90,9 @@ def _rows(market, limits, held):
     size = len(held)
     eye, zero = np.eye(size), np.zeros(size)
     current, rate = limits.current[held], limits.cost / limits.horizon
-    rows = [np.hstack([sign * eye, other * eye]) for sign, other in [(1, 0), (-1, 0), (1, 1), (-1, 1)]]
+    rows = [
+        np.hstack([sign * eye, other * eye]) for sign, other in [(1, 0), (-1, 0), (1, 1), (-1, 1)]
+    ]
     floors = [limits.low[held], -limits.high[held], current, -current]
     for group in limits.groups:
         members = np.append(group.members[held], zero)

@@ -31,6 +31,7 @@ cdef class Relaxation:
 
     cdef void load(self, int* choices, double* diagonal, double target) noexcept nogil
     cdef void reload(self, int* choices, double* diagonal, double target) noexcept nogil
+    cdef void retarget(self, double target) noexcept nogil
     cdef int plan_count_rows(self) noexcept nogil
     cdef void write_count_rows(self) noexcept nogil
     cdef bint counts(self, int row, int member) noexcept nogil

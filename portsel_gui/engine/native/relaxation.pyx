@@ -80,6 +80,13 @@ cdef class Relaxation:
             self.qp.enlist(self.spread_row)
         self.qp.refactor()
 
+    cdef void retarget(self, double target) noexcept nogil:
+        cdef int row = self.qp.columns + RETURN_ROW
+        cdef double earned = self.qp.w[row] - self.qp.c[row]
+        self.problem.aim(self.qp, target)
+        self.qp.w[row], self.qp.fresh = earned + self.qp.c[row], False
+        self.stale |= self.qp.slot[row] >= 0
+
     cdef int plan_count_rows(self) noexcept nogil:
         """Lists the counts whose rows could bind."""
         cdef int rows = 0, group, i
@@ -121,7 +128,8 @@ cdef class Relaxation:
                     if self.choice[i] != OPEN or not self.counts(row, i):
                         slope = 0.0
                     elif group == FEWEST:
-                        slope = step / self.problem.low[asset]
+                        slope = step / self.problem.low[asset] * (
+                            j == self.start[i] or self.problem.knee[asset] < self.problem.low[asset])
                     elif group == ALL_BY_KNEE:
                         slope = step / max(self.problem.knee[asset], 1e-3) * (j == self.start[i])
                     else:

@@ -5,20 +5,13 @@ An asset that was just bought or sold is tabu for a random tenure, unless the mo
 best. A set that cannot meet a row pays for its shortfall, at a penalty that shifts as in the paper.
 """
 
-import numpy as np
-
 from libc.math cimport INFINITY, NAN, sqrt
-from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
-from portsel_gui.engine.native.basics cimport (
-    Memory, address, copy_doubles, copy_ints, scramble, uniform)
-from portsel_gui.engine.native.neighbours cimport Move, Neighbourhood, State
-from portsel_gui.engine.native.problem cimport Problem
-from portsel_gui.engine.native.weigher cimport Weigher
+from portsel_gui.engine.native.basics cimport scramble, uniform
+from portsel_gui.engine.native.neighbours cimport Move
 
 cdef enum:
-    TRACE_ROOM = 4096
     VISITED_ROOM = 4096
     RESCAN = 8  # iterations between scans of the whole market, where there is a shortlist
 
@@ -26,101 +19,38 @@ cdef double BETTER = 1 - 1e-10
 
 
 cdef class Search:
-    """One thread's search. Call `aim`, then `weigh_sets` and `walk` in any order."""
+    """One thread's search. `ranking` lists assets, likeliest first: it completes starting sets,
+    and kicks draw from its first `attractive`."""
 
-    cdef Memory memory
-    cdef Problem problem
-    cdef Weigher weigher
-    cdef Neighbourhood neighbours
-    cdef State* current
-    cdef State* trial
-    cdef State* chosen
-    cdef State* best
-    cdef int* ranking
-    cdef int ranked, attractive, shortlist_size, traced
-    cdef double* trace_current
-    cdef double* trace_best
-    cdef uint64_t* visited
-    cdef uint64_t random, salt, key
-    cdef double walk_best
-    cdef object ranking_array
-    cdef readonly long iterations, weighings
-    cdef public double[16] P
-
-    def __init__(self, Problem problem, stop, int shortlist_size=0):
+    def __init__(self, Problem problem, stop, int shortlist_size):
         """With a `shortlist_size`, most iterations price only that many promising entrants."""
         self.memory, self.problem, self.shortlist_size = Memory(), problem, shortlist_size
         self.weigher, self.neighbours = Weigher(problem, stop), Neighbourhood(problem)
         self.current, self.trial = self.weigher.new_state(), self.weigher.new_state()
         self.chosen, self.best = self.weigher.new_state(), self.weigher.new_state()
-        self.trace_current = self.memory.doubles(TRACE_ROOM)
-        self.trace_best = self.memory.doubles(TRACE_ROOM)
         self.visited = <uint64_t*>self.memory.take(VISITED_ROOM * sizeof(uint64_t))
-        for i, v in enumerate([2,8,1,1.0,2,8,2.0]):
-            self.P[i] = v
 
-    def aim(self, double target, ranking, int attractive, uint64_t seed):
-        """Forgets the best. `ranking` lists assets, likeliest first: it completes starting sets,
-        and kicks draw from its first `attractive`."""
-        self.ranking_array = np.ascontiguousarray(ranking, np.intc)
-        self.ranking, self.ranked = <int*>address(self.ranking_array, sizeof(int)), len(ranking)
-        self.attractive = min(attractive, self.ranked)
-        self.weigher.target, self.random = target, scramble(seed)
-        self.best.cost, self.best.size, self.traced = INFINITY, 0, 0
+    cdef void try_set(self, int* assets, int count) noexcept nogil:
+        self.assemble(assets, count)
+        if self.weigher.weigh(self.current, NULL, self.best.cost * BETTER):
+            self.current, self.best = self.best, self.current
 
-    def weigh_sets(self, sets):
-        """Tries the rows of `sets`, each a list of assets ended by -1 if it is short."""
-        sets = np.ascontiguousarray(sets, np.intc)
-        cdef int* assets = <int*>address(sets, sizeof(int))
-        cdef int count = sets.shape[0], width = sets.shape[1], i
-        with nogil:
-            for i in range(count):
-                self.assemble(assets + i * width, width)
-                if self.weigher.weigh(self.current, NULL, self.best.cost * BETTER):
-                    self.current, self.best = self.best, self.current
-
-    def walk(self, start, int idle, int kicks=0, int walks=1):
-        """Searches from `start` (None: the best so far) after `kicks` random swaps, until `idle`
-        iterations bring nothing."""
-        cdef int* assets = NULL
-        cdef int count = 0
-        if start is not None:
-            start = np.ascontiguousarray(start, np.intc)
-            assets, count = <int*>address(start, sizeof(int)), len(start)
-        with nogil:
-            for _ in range(walks):
-                if assets == NULL:
-                    self.assemble(self.best.assets, self.best.size)
-                else:
-                    self.assemble(assets, count)
-                self.kick(kicks)
-                self.run(idle)
-
-    @property
-    def variance(self):
-        return self.best.cost * 2 / self.problem.scale
-
-    @property
-    def constrained(self):
-        """Whether bounds or rows shape the best set, so that its moves are only estimated."""
-        return self.best.constrained
-
-    def assets(self):
-        return copy_ints(self.best.assets, self.best.size)
-
-    def weights(self):
-        """One per asset of the market."""
-        dense = np.zeros(self.problem.size)
-        cdef double* weights = <double*>address(dense, sizeof(double))
-        cdef int i
-        for i in range(self.best.size):
-            weights[self.best.assets[i]] = self.best.weights[i]
-        return dense
-
-    def trace(self):
-        """The current and the best cost at each iteration since `aim`."""
-        return (copy_doubles(self.trace_current, self.traced),
-                copy_doubles(self.trace_best, self.traced))
+    cdef void walk(self, int* assets, int count, int kicks, int idle) noexcept nogil:
+        """Searches from a set, after some random swaps, until `idle` iterations bring nothing."""
+        cdef int since = 0, iteration = 0
+        self.assemble(assets, count)
+        self.kick(kicks)
+        if not self.begin():
+            return
+        while since < idle and not self.weigher.qp.stop[0]:
+            iteration, since = iteration + 1, since + 1
+            self.neighbours.iteration = iteration
+            self.neighbours.aspiration = self.walk_best * BETTER - self.current.cost
+            self.scan(iteration)
+            self.move()
+            if self.note():
+                since = 0
+            self.shift_penalties()
 
     cdef void assemble(self, int* assets, int count) noexcept nogil:
         """Takes the assets that the counts admit, then tops the set up from the ranking."""
@@ -152,28 +82,12 @@ cdef class Search:
                     self.weigher.put(state, position, asset)
                     swaps -= 1
 
-    cdef void run(self, int idle) noexcept nogil:
-        cdef int since = 0, iteration = 0, i
-        if not self.begin():
-            return
-        while since < idle and not self.weigher.qp.stop[0]:
-            iteration, since = iteration + 1, since + 1
-            self.neighbours.iteration = iteration
-            self.neighbours.aspiration = self.walk_best * BETTER - self.current.cost
-            self.scan(iteration)
-            if not self.move():
-                break
-            self.iterations += 1
-            if self.note():
-                since = 0
-            self.shift_penalties()
-
     cdef bint begin(self) noexcept nogil:
         """Weighs the starting set, with penalties above the prices its rows have."""
         cdef State* state = self.current
         cdef double* penalties = self.neighbours.penalties
         cdef double level = 1.0 / max(state.size, 1)
-        cdef int row, i
+        cdef int row
         cdef bint feasible = self.weigher.weigh(state, NULL, INFINITY)
         if feasible or self.best.size:
             level = max(state.cost if feasible else self.best.cost, 1e-12)
@@ -196,10 +110,11 @@ cdef class Search:
             choose_least(self.neighbours.promise, self.problem.size, self.neighbours.shortlist,
                          self.shortlist_size)
 
-    cdef bint move(self) noexcept nogil:
+    cdef void move(self) noexcept nogil:
         """Weighs the likeliest moves while they could still win, and makes the best."""
-        cdef int made = -1, tenure = 0, i
+        cdef int made = -1, i
         cdef double cutoff, least = INFINITY
+        cdef uint64_t key
         cdef Move move
         cdef int* tabu_until = self.neighbours.tabu_until
         cdef int now = self.neighbours.iteration, sold, bought
@@ -208,7 +123,8 @@ cdef class Search:
             if self.current.cost + move.estimate >= least:
                 break
             sold = self.current.assets[move.leaving] if move.leaving >= 0 else -1
-            if self.seen(self.key ^ self.mark(sold) ^ self.mark(move.entering)):
+            key = self.key ^ self.mark(sold) ^ self.mark(move.entering)
+            if self.visited[key % VISITED_ROOM] == key:
                 continue
             cutoff = least
             if (sold >= 0 and tabu_until[sold] > now) or (
@@ -220,7 +136,6 @@ cdef class Search:
             else:
                 self.weigher.put(
                     self.trial, move.leaving if sold >= 0 else self.trial.size, move.entering)
-            self.weighings += 1
             if self.weigher.weigh(self.trial, self.neighbours.penalties, cutoff):
                 made, least = i, self.trial.cost
                 self.trial, self.chosen = self.chosen, self.trial
@@ -234,16 +149,12 @@ cdef class Search:
                 self.P[2], self.P[2] + self.P[3] * sqrt(self.current.size))
         if made >= 0:
             self.current, self.chosen = self.chosen, self.current
-        return True
 
     cdef int tenure(self, double least, double most) noexcept nogil:
         return <int>(least + uniform(&self.random) * (most - least + 1))
 
     cdef uint64_t mark(self, int asset) noexcept nogil:
         return scramble(self.salt + asset) if asset >= 0 else 0
-
-    cdef bint seen(self, uint64_t key) noexcept nogil:
-        return self.visited[key % VISITED_ROOM] == key
 
     cdef bint note(self) noexcept nogil:
         """Records the current set. True if it is the best feasible one of this walk."""
@@ -264,10 +175,7 @@ cdef class Search:
             self.walk_best, better = state.cost, True
             if state == self.trial and state.cost < self.best.cost * BETTER:
                 self.trial, self.best = self.best, self.trial
-        if self.traced < TRACE_ROOM:
-            self.trace_current[self.traced] = unit * self.current.cost
-            self.trace_best[self.traced] = unit * self.best.cost if self.best.size else NAN
-            self.traced += 1
+        write(self.log, unit * self.current.cost, unit * self.best.cost if self.best.size else NAN)
         return better
 
     cdef void shift_penalties(self) noexcept nogil:
@@ -285,6 +193,18 @@ cdef class Search:
             self.weigher.copy(state, self.trial)
             if self.weigher.weigh(self.trial, penalties, INFINITY):
                 self.trial, self.current = self.current, self.trial
+
+
+cdef void write(Log* log, double current, double best) noexcept nogil:
+    """Each entry ends up holding the last iteration of its stretch."""
+    cdef int i
+    if log.iterations == log.room * log.step:
+        log.step *= 2
+        for i in range(log.room):
+            log.costs[i] = log.costs[2 * i - i % 2 + 2]
+    i = log.iterations // log.step
+    log.costs[2 * i], log.costs[2 * i + 1] = current, best
+    log.iterations += 1
 
 
 cdef void choose_least(double* values, int count, int* chosen, int wanted) noexcept nogil:

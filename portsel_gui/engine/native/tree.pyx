@@ -99,43 +99,48 @@ cdef class Tree:
         closed = self.outward(min(self.cutoff, self.unresolved))
         return self.found(), closed, left, copy_doubles(self.diagonal, size) if split else diagonal
 
-    def relax(self, choices, double target):
-        """The root alone, with no diagonal, warm from the last call (give the same `choices`).
+    def relax(self, choices, targets):
+        """The root alone at each target, warm from the one before (give the same `choices`).
 
-        Returns a bound; the relaxed value and weights (None if unsolved); whether those meet the
-        counts and minimums; and each asset's merit: its weight, or minus its reduced cost.
+        Returns, by target: a bound; the relaxed value, NaN if unsolved; whether the relaxed weights
+        meet the counts and minimums; and each asset's merit: its weight, or minus its reduced cost.
         """
+        cdef int count = len(targets), row
         cdef size_t size = self.problem.size
-        cdef double bound = INFINITY
-        cdef bint solved = False, whole = False
-        cdef int i
+        targets = np.ascontiguousarray(targets, np.float64)
+        figures, merits = np.full((3, count), np.nan), np.zeros((count, size))
         self.take_choices(choices)
-        relaxed, merits = np.zeros(size), np.empty(size)
-        cdef double* weights = <double*>address(relaxed, sizeof(double))
+        cdef double* goal = <double*>address(targets, sizeof(double))
+        cdef double* figure = <double*>address(figures, sizeof(double))
         cdef double* merit = <double*>address(merits, sizeof(double))
         with nogil:
-            for i in range(self.problem.size):
-                merit[i] = -INFINITY if self.choices[i] == OUT else 0.0
-            self.begin(target, INFINITY)
-            if self.loaded:
-                self.problem.aim(self.node.qp, target)
-                self.node.qp.refresh()
-                self.node.stale = True
-            else:
-                memset(self.diagonal, 0, size * sizeof(double))
-                self.loaded = self.load_root()
-            if self.loaded:
-                bound = self.node.solve(INFINITY)
-                self.loaded = solved = self.node.outcome == SOLVED
-            if solved:
-                whole = self.violated() < 0
-                for i in range(self.node.count):
-                    weights[self.node.assets[i]] = self.weights[i]
-                    merit[self.node.assets[i]] = self.weights[i] or -max(
-                        self.node.gradient[self.node.start[i]], 0.0) / sqrt(
-                        self.problem.variance[self.node.assets[i]] + 1e-9)
-        value = self.outward(self.node.qp.value)
-        return self.outward(bound), value, relaxed if solved else None, whole, merits
+            for row in range(count):
+                figure[row] = self.outward(self.relax_at(goal[row]))
+                if self.loaded:
+                    figure[count + row] = self.outward(self.node.qp.value)
+                    figure[2 * count + row] = self.violated() < 0
+                    self.write_merits(merit + row * size)
+        return figures[0], figures[1], figures[2] == 1, merits
+
+    cdef double relax_at(self, double target) noexcept nogil:
+        cdef double bound = -INFINITY
+        self.begin(target, INFINITY)
+        if self.loaded:
+            self.node.retarget(target)
+        else:
+            memset(self.diagonal, 0, self.problem.size * sizeof(double))
+            if not self.load_root():
+                return INFINITY
+        bound = self.node.solve(INFINITY)
+        self.loaded = self.node.outcome == SOLVED
+        return bound
+
+    cdef void write_merits(self, double* merits) noexcept nogil:
+        cdef int i, asset
+        for i in range(self.node.count):
+            asset = self.node.assets[i]
+            merits[asset] = self.weights[i] or -max(self.node.gradient[self.node.start[i]], 0) / sqrt(
+                self.problem.variance[asset] + 1e-9)
 
     cdef take_choices(self, choices):
         cdef int used = 0, asset
@@ -148,7 +153,7 @@ cdef class Tree:
         if used > self.room:
             raise ValueError(f"{used} assets are in play, and there is room for {self.room}")
 
-    cdef double outward(self, double value):
+    cdef double outward(self, double value) noexcept nogil:
         return (value + self.offset) * self.unit
 
     cdef object found(self):

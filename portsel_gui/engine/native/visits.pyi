@@ -1,0 +1,20 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from portsel_gui.engine.native.problem import Problem
+
+class Visitor:
+    def __init__(
+        self,
+        problem: Problem,
+        board: object,
+        stop: NDArray[np.intc],
+        shortlist_size: int,
+        idle: int,
+        kicks: int,
+        near: int,
+    ) -> None: ...
+    def visit(
+        self, rows: NDArray[np.intc], walks: NDArray[np.intc], previous: int, seed: int
+    ) -> None: ...
+    def start_from(self, row: int, assets: NDArray[np.intc], seed: int) -> None: ...

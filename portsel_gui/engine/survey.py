@@ -1,0 +1,103 @@
+"""What is settled before any search: that the limits can be met, the range, and first bounds."""
+
+import math
+from collections.abc import Callable
+from operator import call
+from typing import Any
+
+import numpy as np
+
+from portsel_gui.engine.conflicts.explanation import explain_conflict
+from portsel_gui.engine.formulation import formulate
+from portsel_gui.engine.reach import Reach, find_reach, net_return
+from portsel_gui.engine.relaxations import Relaxed, Sweeper
+from portsel_gui.engine.run import Run
+from portsel_gui.engine.search import FrontierSearch
+from portsel_gui.model.arrays import Floats, Indices
+from portsel_gui.model.errors import PortselError
+from portsel_gui.model.wording import count, percent
+
+
+class Survey:
+    def __init__(self, run: Run) -> None:
+        """Raises LimitsConflict if it is shown that no portfolio meets the limits."""
+        self._run, self.formulation = run, formulate(run.market, run.limits)
+        self._reach: Reach = self._together(lambda: find_reach(self.formulation, run.stop))[0]
+        if self._reach.impossible:
+            raise self._together(lambda: explain_conflict(run.market, run.limits, run.stop))[0]
+        run.richest = self._reach.weights
+        self.calmest: Floats | None = None
+        self._own = self._free = Sweeper(run.market, self.formulation, run.stop)
+        if not self.formulation.relaxes_to_unconstrained:
+            self._free = Sweeper.without_limits(run.market, run.stop)
+
+    def span(self, effort: float = 1.0) -> tuple[float, float]:
+        """The returns of the least risky portfolio found and of the most rewarding."""
+        run = self._run
+        relaxed, _ = self._together(*{self._own.foot: 0, self._free.foot: 0})[0]
+        calm = run.aside(np.array([-math.inf]), effort)
+        calm.bounds = relaxed.bounds.copy()
+        FrontierSearch(calm, self.formulation, np.array([0]), relaxed).search()
+        if calm.portfolios[0]:
+            self.calmest = calm.portfolios[0].dense(run.market)
+        if run.richest is None:
+            run.richest = self.calmest
+        found = [weights for weights in (self.calmest, run.richest) if weights is not None]
+        if not found and not run.stop.is_set():
+            raise PortselError(
+                "No portfolio that meets these limits was found, though one may exist. Loosen a "
+                "limit, or give a target return and let Prove (--prove) search on."
+            )
+        returns = [net_return(self.formulation, weights) for weights in found]
+        return min(returns, default=math.nan), max(returns, default=math.nan)
+
+    def spread(self, points: int) -> list[float]:
+        """Evenly spaced attainable targets; none if the run was stopped before any was known."""
+        low, high = self.span()
+        return [] if math.isnan(low) else np.linspace(low, high, points).tolist()
+
+    def bound_targets(self) -> tuple[Indices, Relaxed]:
+        """Fills in the run's bounds and curve. Returns the targets that may be within reach."""
+        run = self._run
+        jobs: list[Callable[[], Any]] = [lambda: self._free.with_curve(run.targets)]
+        within = run.targets <= self._reach.ceiling
+        if self._own is not self._free:
+            jobs.append(lambda: self._own.at(run.targets[within]))
+        (free, curve), *own = self._together(*jobs)
+        relaxed = own[0] if own else free.rows(within)
+        run.unconstrained, run.curve = free.variances, curve if len(curve.returns) else None
+        run.bounds[~within], run.bounds[within] = math.inf, relaxed.bounds
+        return np.flatnonzero(run.bounds < math.inf), relaxed.rows(relaxed.bounds < math.inf)
+
+    def explain_gaps(self) -> None:
+        """Notes why some targets have no portfolio."""
+        run = self._run
+        beyond = int(np.isinf(run.bounds).sum())
+        if beyond and run.richest is not None:
+            high = net_return(self.formulation, run.richest)
+            low = self._lowest_return(high)
+            span = f"{percent(low)} to {percent(high)} a period"
+            if periods := run.market.periods_per_year:
+                span += f" ({low * periods:.2%} to {high * periods:.2%} a year)"
+            run.notes.append(
+                f"{count(beyond, 'target')} out of reach. Under these limits the frontier's "
+                f"returns run from {span}."
+            )
+        missing = sum(portfolio is None for portfolio in run.portfolios) - beyond
+        if missing and not run.stop.is_set():
+            run.notes.append(
+                f"No portfolio was found for {count(missing, 'target')}, though one may exist. "
+                "Prove (--prove) can settle that."
+            )
+
+    def _lowest_return(self, otherwise: float) -> float:
+        """Where the frontier begins: at a portfolio that its target does not bind, if any."""
+        run = self._run
+        lowest = run.portfolios[-1]
+        if lowest and lowest.expected_return > run.targets[-1] + 1e-6 * abs(run.targets[-1]):
+            return min(lowest.expected_return, otherwise)
+        low = self.span(effort=0.1)[0]
+        return otherwise if math.isnan(low) else low
+
+    def _together(self, *jobs: Callable[[], Any]) -> list[Any]:
+        return self._run.map(call, jobs)
