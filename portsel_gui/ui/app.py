@@ -10,7 +10,8 @@ from PySide6.QtCore import QEvent, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from portsel_gui import __version__, resources
+from portsel_gui import __version__
+from portsel_gui.resources import ICON
 from portsel_gui.ui import preferences, theme
 from portsel_gui.ui.faults import FaultReporter
 from portsel_gui.ui.main_window import MainWindow
@@ -46,7 +47,7 @@ def prepare(app: QApplication) -> None:
     app.setApplicationName("Portsel")
     app.setApplicationVersion(__version__)
     app.setDesktopFileName("portsel")
-    app.setWindowIcon(QIcon(str(resources.ICON)))
+    app.setWindowIcon(QIcon(str(ICON)))
     _apply_theme()
     app.styleHints().colorSchemeChanged.connect(_apply_theme)
     sys.setswitchinterval(_SWITCH_SECONDS)

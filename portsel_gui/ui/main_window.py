@@ -1,14 +1,149 @@
-"""The main window."""
+"""The main window: it puts the panels and the controllers together."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
+
+from portsel_gui.ui.dialogs.export import Scope
+from portsel_gui.ui.dialogs.help import HelpDialog
+from portsel_gui.ui.dialogs.messages import choose, problems_shown
+from portsel_gui.ui.document import Document
+from portsel_gui.ui.exporting import export_portfolios
+from portsel_gui.ui.layout_memory import restore_layout, save_layout
+from portsel_gui.ui.menus import Menus
+from portsel_gui.ui.opening import Opening
+from portsel_gui.ui.panels.centre import CentrePanel
+from portsel_gui.ui.panels.frontier_tab import splitter
+from portsel_gui.ui.panels.inputs import InputsPanel
+from portsel_gui.ui.panels.selected import SelectedPanel
+from portsel_gui.ui.recovery import Recovery, abandoned_copy
+from portsel_gui.ui.rule_tables import RuleTables
+from portsel_gui.ui.saving import Saving
+from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.widgets.basics import ElidedLabel, column
+from portsel_gui.ui.widgets.drops import DropTarget
+from portsel_gui.ui.worker import stop_all_jobs
+
+_ROOM_FOR_SOLVER = 820  # in a lower window, the Solver section starts folded
 
 
 class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document()
+        # First to listen, so that views already know that an edit will be followed by a run.
+        self.solving = Solving(self.document, self)
+        self.saving = Saving(self, self.document)
+        self.recovery = Recovery(self.document, self.saving)
+        self.opening = Opening(self, self.document, self.saving, self.solving)
+        self.tables = RuleTables(self, self.document, self.opening)
+        self._add_panels()
+        self.menus = Menus(self)
+        self.status = ElidedLabel(role="muted")
+        self.status.setAccessibleDescription("Status")
+        self.statusBar().addWidget(self.status, 1)
+        self.statusBar().setContentsMargins(8, 0, 0, 2)
+        self.solving.reported.connect(self._report)
+        self.saving.reported.connect(self._report)
+        self.saving.changed.connect(self._show_title)
+        DropTarget(self, self.open_paths)
+        self._show_title()
+        if not restore_layout(self):
+            self.reset_layout()
+
+    def _add_panels(self) -> None:
+        self.inputs = InputsPanel(self.document, self.opening, self.tables, self.solving)
+        self.centre = CentrePanel(self.document, self.solving)
+        self.selected = SelectedPanel(self.document, self.solving, lambda: self.export("selected"))
+        parts = (self.inputs, self.centre, self.selected)
+        self.columns = splitter("columns", Qt.Orientation.Horizontal, *parts)
+        self.columns.setStretchFactor(0, 0)
+        self.columns.setStretchFactor(2, 0)
+        holder, layout = QWidget(), column(self.columns)
+        layout.setContentsMargins(10, 6, 10, 0)
+        holder.setLayout(layout)
+        self.setCentralWidget(holder)
+        self.centre.frontier_tab.frontier.setFocus()
+
     def begin(self, paths: Sequence[Path]) -> None:
+        """Opens the files given, or else recovered work, or else the sample."""
+        if not self._offer_recovery() and not paths:
+            self.opening.open_sample()
         self.open_paths(paths)
 
+    @Slot(object)
     def open_paths(self, paths: Sequence[Path]) -> None:
-        self.setWindowTitle(" ".join(path.name for path in paths))
+        self.opening.open_paths(paths)
+
+    def export(self, scope: Scope | None = None) -> None:
+        usual: Scope = "selected" if len(self.document.selection) > 1 else "frontier"
+        export_portfolios(self, self.document, self.saving, scope or usual)
+
+    def show_page(self, title: str) -> None:
+        self.centre.show_page(title)
+        if title == "Frontier":
+            self.centre.frontier_tab.frontier.setFocus()
+
+    def show_help(self, topic: str) -> None:
+        self.help.show_topic(topic)
+
+    @cached_property
+    def help(self) -> HelpDialog:
+        return HelpDialog(self)
+
+    def find_asset(self) -> None:
+        self.inputs.instance.heading.setChecked(True)
+        self.inputs.instance.search.setFocus()
+        self.inputs.instance.search.selectAll()
+
+    def reset_layout(self) -> None:
+        for section in (self.inputs.instance, self.inputs.constraints):
+            section.heading.setChecked(True)
+        self.inputs.solver.heading.setChecked(self.height() >= _ROOM_FOR_SOLVER)
+        left, right = (max(least, self.width() // 6) for least in (320, 290))
+        self.columns.setSizes([left, self.width() - left - right, right])
+        self.centre.frontier_tab.reset_layout()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.saving.may_discard():
+            event.ignore()
+            return
+        self.solving.cancel()
+        self.recovery.discard()
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
+        save_layout(self)
+        self.hide()  # at once, while a thread may need a moment to end
+        stop_all_jobs()
+        event.accept()
+
+    def _offer_recovery(self) -> bool:
+        if (copy := abandoned_copy()) is None:
+            return False
+        origin = copy.origin()
+        text = f"Portsel closed before your work{f' on {origin.name}' if origin else ''} was saved."
+        answer = choose(self, "Recover work", text, ["&Recover it", "&Discard it"])
+        if answer == "&Recover it":
+            with problems_shown(self, "The work could not be recovered"):
+                self.opening.load_project(copy.path, origin)
+                self.recovery.adopt(copy)
+                self.saving.settle(origin, modified=True)
+                return True
+        if answer == "&Discard it":
+            copy.delete()
+        copy.lock.unlock()
+        return False
+
+    @Slot(str)
+    def _report(self, text: str) -> None:
+        self.status.setText(text)
+
+    @Slot()
+    def _show_title(self) -> None:
+        name = self.saving.name.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – Portsel" if name else "Portsel[*]")
+        self.setWindowModified(self.saving.modified)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from string import Template
 
-from portsel_gui import resources
+from portsel_gui.resources import FOLDER
 
 _SHEET = Template("""
 QToolTip { color: $text; background: $surface; border: 1px solid $border; padding: 5px; }
@@ -56,12 +56,24 @@ QComboBox {
 QComboBox:focus { border-color: $accent; }
 QComboBox:disabled { background: transparent; }
 QComboBox::drop-down { border: none; width: 20px; }
-QComboBox::down-arrow { image: url("$chevron"); width: 10px; height: 10px; }
+QComboBox::down-arrow { image: url("$pictures/chevron.png"); width: 10px; height: 10px; }
 QComboBox QAbstractItemView {
     background: $surface; border: 1px solid $border; selection-background-color: $selection;
     selection-color: $text; outline: none;
 }
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit { border: none; padding: 0; }
+QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator {
+    width: 13px; height: 13px; background: $surface; border: 1px solid $muted; border-radius: 3px;
+}
+QRadioButton::indicator { border-radius: 7px; }
+QCheckBox::indicator:checked, QRadioButton::indicator:checked,
+QAbstractItemView::indicator:checked {
+    background: #0b6bb0; border-color: $accent; image: url("$pictures/tick.png");
+}
+QCheckBox::indicator:disabled, QRadioButton::indicator:disabled {
+    background: $border; border-color: $border;
+}
+QCheckBox:focus, QRadioButton:focus { background: $selection; outline: none; }
 QSlider { min-height: 18px; }
 QSlider::groove:horizontal { height: 4px; background: $border; border-radius: 2px; }
 QSlider::sub-page:horizontal { background: $accent; border-radius: 2px; }
@@ -108,4 +120,4 @@ QStatusBar::item { border: none; }
 
 
 def style_sheet(colours: Mapping[str, object]) -> str:
-    return _SHEET.substitute(colours, chevron=(resources.FOLDER / "chevron.png").as_posix())
+    return _SHEET.substitute(colours, pictures=FOLDER.as_posix())

@@ -1,9 +1,15 @@
 import gc
+from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
+from portsel_gui.engine.solve import solve_frontier
+from portsel_gui.model.project import Results
 from portsel_gui.ui import theme
+from portsel_gui.ui.document import Source
+from portsel_gui.ui.main_window import MainWindow
+from portsel_gui.ui.opening import SAMPLE_PATHS, sample_project
 from portsel_gui.ui.worker import stop_all_jobs
 from tests.ui.driving import Answers, settle
 
@@ -53,8 +59,6 @@ def choose_file(monkeypatch):
 
 @pytest.fixture
 def new_window(qtbot, light, answers):
-    from portsel_gui.ui.main_window import MainWindow
-
     windows = []
 
     def make():
@@ -73,10 +77,18 @@ def new_window(qtbot, light, answers):
         window.deleteLater()
 
 
+@pytest.fixture(scope="session")
+def solved_sample():
+    project, market = sample_project()
+    frontier = solve_frontier(market, project.mandate, project.settings)
+    return replace(project, results=Results(frontier, project.mandate, project.settings)), market
+
+
 @pytest.fixture
-def window(new_window):
-    """As it is at the first start, once the sample is solved."""
+def window(new_window, solved_sample):
+    """As at the first start, once the sample is solved. It follows edits on any machine."""
     window = new_window()
-    window.begin([])
+    window.opening.start_work(*solved_sample, Source(solved_sample[0].dataset, paths=SAMPLE_PATHS))
+    window.solving.set_follows(True)
     settle(window)
     return window

@@ -42,7 +42,7 @@ class Answers:
 
     def finish(self):
         self._timer.stop()
-        assert not self._faults
+        assert not self._faults, self._faults
         assert not self.expected, "a dialog never came"
 
     def _look(self):
@@ -96,7 +96,7 @@ def drop(widget, *paths):
         Qt.MouseButton.LeftButton,
         Qt.KeyboardModifier.NoModifier,
     )
-    QApplication.sendEvent(widget, QDragEnterEvent(widget.rect().center(), *how))
+    QApplication.sendEvent(widget, QDragEnterEvent(QPointF(widget.rect().center()), *how))
     QApplication.sendEvent(widget, QDropEvent(QPointF(widget.rect().center()), *how))
 
 

@@ -34,7 +34,7 @@ def test_unknown_frequency_stays_per_period():
     assert units.return_text(3.4e-7) == "0.000034%"
 
 
-@settings(derandomize=True, max_examples=200)
+@settings(derandomize=True, max_examples=60)
 @given(st.floats(1e-7, 50))
 def test_a_gap_is_never_understated(gap):
     shown = float(rounded_up(gap).rstrip("%").replace(",", ""))

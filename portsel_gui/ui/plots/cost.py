@@ -112,7 +112,7 @@ def _runner_layers(trace: Trace, low: float, high: float) -> dict[str, Layer]:
     bottom, top = 2 * low - high, 2 * high - low
     for index, name in enumerate(trace.runner_names):
         turns = np.flatnonzero(trace.runner[starts] == index)
-        across = edges[turns[:, None] + [0, 0, 1, 1]].ravel()
+        across = edges[np.column_stack([turns, turns, turns + 1, turns + 1])].ravel()
         outline = np.column_stack([across, np.tile([bottom, top, top, bottom], len(turns))])
         shade = theme.translucent(series[(index + 2) % len(series)], 0.22)
         layers[f"{name} ({index + 1})" if name in layers else name] = Layer(outline, shade, "area")

@@ -79,7 +79,7 @@ def button(text: str, clicked: Callable[[], object], tip: str = "", role: str = 
     result = QPushButton(text)
     result.setProperty("role", role)
     result.setAutoDefault(False)
-    describe(result, text.replace("&", "").rstrip("…"), tip)
+    describe(result, "", tip)  # a button is named by its text, which may change
     result.clicked.connect(lambda: clicked())
     return result
 

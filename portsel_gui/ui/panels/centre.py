@@ -1,0 +1,75 @@
+"""The middle of the window: the tabs, under any notice about the run."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from portsel_gui.ui.analysis.comparison_tab import ComparisonTab
+from portsel_gui.ui.analysis.composition import CompositionTab
+from portsel_gui.ui.analysis.risk_tab import RiskTab
+from portsel_gui.ui.analysis.trades_tab import TradesTab
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.experiments.cost_tab import CostOfLimitsTab
+from portsel_gui.ui.experiments.solvers_tab import SolversTab
+from portsel_gui.ui.panels.frontier_tab import FrontierTab
+from portsel_gui.ui.panels.problem_notice import ProblemNotice
+from portsel_gui.ui.sentences import without_flags
+from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.widgets.basics import column
+from portsel_gui.ui.widgets.notice import Notice
+
+_LATER_TABS: dict[str, tuple[Callable[[Document], QWidget], str]] = {
+    "Composition": (CompositionTab, "How the weights change along the frontier."),
+    "Risk": (RiskTab, "Where the selected portfolio's risk comes from, and its past growth."),
+    "Trades": (TradesTab, "What to buy and sell to reach the selected portfolio."),
+    "Compare": (ComparisonTab, "Kept portfolios side by side."),
+    "Cost of limits": (CostOfLimitsTab, "What looser or tighter limits would do."),
+    "Solvers": (SolversTab, "Several solvers on the same problem."),
+}
+
+
+class CentrePanel(QWidget):
+    """Tabs after the first are built when first opened, which keeps the start quick."""
+
+    def __init__(self, document: Document, solving: Solving) -> None:
+        super().__init__()
+        self.document, self.solving = document, solving
+        self.problem, self.notice = ProblemNotice(document), Notice("About the run")
+        self.frontier_tab = FrontierTab(document)
+        self.pages: dict[str, QWidget] = {"Frontier": self.frontier_tab}
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Views")
+        self.tabs.addTab(self.frontier_tab, "Frontier")
+        self.tabs.setTabToolTip(0, "The least risk for each return.")
+        for title, (_, tip) in _LATER_TABS.items():
+            self.tabs.setTabToolTip(self.tabs.addTab(QWidget(), title), tip)
+        self.tabs.currentChanged.connect(self._build_page)
+        layout = column(self.problem, self.notice, self.tabs)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        document.subscribe(Change.RESULT | Change.STATE | Change.INPUTS, self._show_notice)
+
+    @property
+    def titles(self) -> list[str]:
+        return ["Frontier", *_LATER_TABS]
+
+    def show_page(self, title: str) -> QWidget:
+        self.tabs.setCurrentIndex(self.titles.index(title))
+        return self.pages[title]
+
+    def _build_page(self, index: int) -> None:
+        title, holder = self.titles[index], self.tabs.widget(index)
+        if title not in self.pages and holder:
+            self.pages[title] = _LATER_TABS[title][0](self.document)
+            holder.setLayout(column(self.pages[title]))
+
+    def _show_notice(self) -> None:
+        document, result = self.document, self.document.result
+        if document.problem or result is None:
+            self.notice.say("")
+        elif document.stale and not document.updating:
+            text = "The inputs have changed since these portfolios were found."
+            self.notice.say(text, "warning", [("Run", self.solving.run)])
+        else:
+            level = "" if result.frontier.portfolios else "error"
+            self.notice.say(without_flags(" ".join(result.frontier.notes)), level)

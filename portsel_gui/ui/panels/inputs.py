@@ -1,0 +1,42 @@
+"""The left side of the window: Instance, Constraints and Solver, over Run and Stop."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+
+from portsel_gui.ui.document import Document
+from portsel_gui.ui.opening import Opening
+from portsel_gui.ui.panels.constraints import ConstraintsPanel
+from portsel_gui.ui.panels.instance import InstancePanel
+from portsel_gui.ui.panels.run_bar import RunBar
+from portsel_gui.ui.panels.solver import SolverPanel
+from portsel_gui.ui.rule_tables import RuleTables
+from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.widgets.basics import column
+
+
+class InputsPanel(QWidget):
+    def __init__(
+        self, document: Document, opening: Opening, tables: RuleTables, solving: Solving
+    ) -> None:
+        super().__init__()
+        self.instance = InstancePanel(document, opening)
+        self.constraints = ConstraintsPanel(document, tables)
+        self.solver = SolverPanel(document, solving)
+        self.run_bar = RunBar(document, solving)
+        self._content = QWidget()
+        layout = column(self.instance, self.constraints, self.solver, spacing=10)
+        layout.setStretch(0, 1)
+        layout.addStretch(0)
+        layout.setContentsMargins(0, 0, 2, 0)
+        self._content.setLayout(layout)
+        self.area = QScrollArea(widgetResizable=True)
+        self.area.setFrameShape(QFrame.Shape.NoFrame)
+        self.area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.area.setWidget(self._content)
+        self.setLayout(column(self.area, self.run_bar, spacing=8))
+
+    def minimumSizeHint(self) -> QSize:
+        scroll_bar = self.area.verticalScrollBar().sizeHint().width()
+        needed = QSize(self._content.minimumSizeHint().width() + scroll_bar, 0)
+        return super().minimumSizeHint().expandedTo(needed)

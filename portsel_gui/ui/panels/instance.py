@@ -1,0 +1,83 @@
+"""The Instance panel: the market data that is open, and its assets."""
+
+from PySide6.QtWidgets import QSizePolicy
+
+from portsel_gui.model.wording import count
+from portsel_gui.ui.dialogs.notes import NotesDialog
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.opening import Opening
+from portsel_gui.ui.panels.asset_actions import add_hold_actions
+from portsel_gui.ui.sentences import market_summary
+from portsel_gui.ui.units import Units
+from portsel_gui.ui.widgets.basics import (
+    ElidedLabel,
+    button,
+    column,
+    label,
+    row,
+    search_box,
+    set_look,
+)
+from portsel_gui.ui.widgets.section import Section
+from portsel_gui.ui.widgets.table import Column, Table
+
+
+class InstancePanel(Section):
+    def __init__(self, document: Document, opening: Opening) -> None:
+        super().__init__("Instance")
+        self.document, self.opening = document, opening
+        self.set_summary("the market data")
+        self.title, self.summary = ElidedLabel(), label(role="muted", wrap=True)
+        self.open = button(
+            "Open…",
+            opening.ask,
+            "Opens prices, returns or a project. You can also drop files here.",
+        )
+        self.estimation = button(
+            "Estimates…", opening.edit_estimation, "Dates, frequency, and how risk is estimated."
+        )
+        self.notes = button(
+            "", self.show_notes, "What was assumed, and what looks suspect.", "link"
+        )
+        self.notes.setAccessibleName("Notes and warnings")
+        self.table = Table("Assets", empty_text="Open a file, or drop one here.")
+        self.table.setMinimumHeight(4 * self.table.verticalHeader().defaultSectionSize() + 4)
+        self.table.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        add_hold_actions(document, self.table)
+        self.search = search_box("Search assets", self.table.set_search)
+        about = column(self.title, self.summary, spacing=1)
+        rows = (row(self.open, self.estimation), about, row(self.search, self.notes), self.table)
+        layout = column(*rows)
+        layout.setStretch(3, 1)
+        self.body.setLayout(layout)
+        document.subscribe(Change.MARKET, self._show_market)
+        self._show_market()
+
+    def show_notes(self) -> None:
+        dialog = NotesDialog(self.window(), self.document, self.opening)
+        dialog.exec()
+        dialog.deleteLater()
+
+    def _show_market(self) -> None:
+        market = self.document.market
+        self.estimation.setEnabled(self.document.source is not None)
+        self.notes.setVisible(bool(market and market.notes))
+        self.title.setText(market.title if market else "No data is open")
+        self.summary.setText(market_summary(market) if market else "")
+        if market is None:
+            self.table.set_rows([])
+            return
+        warnings = sum(note.warning for note in market.notes)
+        self.notes.setText(
+            count(warnings, "warning") if warnings else count(len(market.notes), "note")
+        )
+        set_look(self.notes, "level", "warning" if warnings else "")
+        units = Units(market.periods_per_year)
+        per = "/yr" if market.periods_per_year else ""
+        columns = [
+            Column("Asset"),
+            Column(f"Return{per}", units.return_text, units.return_label),
+            Column(f"Vol.{per}", units.volatility_text, units.volatility_label),
+        ]
+        figures = zip(market.names, market.mean.tolist(), market.volatility.tolist(), strict=True)
+        self.table.set_rows(list(figures), columns)

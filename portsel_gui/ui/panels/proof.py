@@ -1,0 +1,47 @@
+"""How far from the best possible the selected portfolio can be, and Prove."""
+
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QFrame
+
+from portsel_gui.model.frontier import Status
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.sentences import proof_text
+from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.widgets.basics import STRETCH, button, column, label, row, set_look
+
+
+class ProofCard(QFrame):
+    def __init__(self, document: Document, solving: Solving) -> None:
+        super().__init__()
+        self.document, self.solving = document, solving
+        self.setProperty("role", "card")
+        self.verdict = label(wrap=True)
+        self.verdict.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.prove = button(
+            "Prove",
+            lambda: solving.prove(selected_only=True),
+            "Works to show that no portfolio within your limits has less risk at this return.",
+        )
+        self.prove_all = button(
+            "Prove whole frontier",
+            lambda: solving.prove(selected_only=False),
+            "The same for every portfolio. The shaded band shrinks as it goes.",
+        )
+        self.setLayout(column(self.verdict, row(self.prove, self.prove_all, STRETCH), margin=10))
+        solving.changed.connect(self._show)
+        document.subscribe(
+            Change.SELECTION | Change.PROGRESS | Change.STATE | Change.INPUTS, self._show
+        )
+        self._show()
+
+    @Slot()
+    def _show(self) -> None:
+        document, point = self.document, self.document.selected_point
+        if point and self.solving.proving and document.live and document.live.frontier.points:
+            point = document.live.frontier.points[document.selection[-1]]
+        self.verdict.setText(proof_text(point) if point else "No portfolio to prove yet.")
+        self.verdict.setEnabled(point is not None and not document.looks_stale)
+        proved = point and point.status is Status.OPTIMAL and not document.looks_stale
+        set_look(self.verdict, "role", "good" if proved else "")
+        self.prove.setEnabled(self.solving.can_prove(selected_only=True))
+        self.prove_all.setEnabled(self.solving.can_prove(selected_only=False))

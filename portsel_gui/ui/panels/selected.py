@@ -1,0 +1,80 @@
+"""The right side of the window: the selected portfolio."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from portsel_gui.ui.analysis.limits_view import LimitsView
+from portsel_gui.ui.dialogs.naming import ask_name
+from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.panels.asset_actions import add_hold_actions
+from portsel_gui.ui.panels.figures import Figures
+from portsel_gui.ui.panels.proof import ProofCard
+from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.units import percent_text
+from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, label, row
+from portsel_gui.ui.widgets.table import Column, Table
+
+_COLUMNS = (Column("Asset", swatch=True), Column("Weight", percent_text))
+
+
+class SelectedPanel(QWidget):
+    def __init__(self, document: Document, solving: Solving, export: Callable[[], object]) -> None:
+        super().__init__()
+        self.document = document
+        self.caption = ElidedLabel(role="muted")
+        self.figures, self.proof = Figures(document), ProofCard(document, solving)
+        self.holdings = Table("Holdings", _COLUMNS, "The holdings show here.")
+        add_hold_actions(document, self.holdings)
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Details of the selected portfolio")
+        self.tabs.addTab(self.holdings, "Holdings")
+        self.tabs.addTab(LimitsView(document), "Limits")
+        self.keep = button("Keep…", self.ask_to_keep, "Keeps it under a name, to compare (Ctrl+K).")
+        self.export = button("Export…", export, "Writes portfolios to a CSV file.", "primary")
+        heading = column(label("Selected portfolio", "heading"), self.caption, spacing=1)
+        heading.setContentsMargins(0, 2, 0, 0)
+        parts = (heading, self.figures, self.proof, self.tabs, row(self.keep, self.export))
+        layout = column(*parts)
+        layout.setStretch(3, 1)
+        self.setLayout(layout)
+        document.subscribe(Change.SELECTION, self._show_holdings)
+        everything = Change.SELECTION | Change.UNITS | Change.STATE | Change.INPUTS
+        document.subscribe(everything | Change.PROGRESS, self._show_caption)
+        self._show_holdings()
+        self._show_caption()
+
+    def ask_to_keep(self) -> None:
+        document, point = self.document, self.document.selected_point
+        if point is None or point.portfolio is None:
+            return
+        earned = document.units.return_text(point.portfolio.expected_return)
+        suggestion = f"{earned} with {len(point.portfolio.names)} holdings"
+        if name := ask_name(self, "Keep portfolio", "Keep it as:", suggestion, document.kept):
+            document.set_kept({**document.kept, name: point})
+
+    def _show_holdings(self) -> None:
+        found = self.document.selected_portfolio
+        holdings = sorted(found.holdings.items(), key=lambda held: -held[1]) if found else []
+        self.holdings.set_rows(holdings)
+        self.tabs.setTabText(0, f"Holdings ({len(holdings):,})" if found else "Holdings")
+        self.keep.setEnabled(found is not None)
+        self.export.setEnabled(found is not None)
+
+    def _show_caption(self) -> None:
+        document = self.document
+        if document.result is None or not document.selection:
+            self.caption.setText("None yet")
+            return
+        frontier, index = document.result.frontier, document.selection[-1]
+        parts = [f"Point {index + 1:,} of {len(frontier.points):,}"]
+        if document.looks_stale:
+            parts.append("out of date")
+        elif len(document.selection) > 1:
+            parts.append(f"{len(document.selection):,} selected")
+        elif len(frontier.points) > 1:
+            if index == frontier.least_risk():
+                parts.append("least risk")
+            if index == frontier.best_sharpe(document.units.risk_free_per_period):
+                parts.append("best Sharpe ratio")
+        self.caption.setText(", ".join(parts))

@@ -1,0 +1,128 @@
+"""Loads the tables of asset rules, group limits and current holdings into the mandate."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from portsel_gui.files.asset_table import read_asset_table
+from portsel_gui.files.attachment import Attachment
+from portsel_gui.files.group_table import read_group_table
+from portsel_gui.files.holdings_table import read_holdings
+from portsel_gui.model.data_options import ReadOptions
+from portsel_gui.model.dataset import Ambiguous
+from portsel_gui.ui.dialogs.files import ask_open_path
+from portsel_gui.ui.dialogs.messages import Cancelled, choose, problems_shown, show_news
+from portsel_gui.ui.document import Document
+from portsel_gui.ui.importing.choices import in_words
+from portsel_gui.ui.opening import Opening
+from portsel_gui.ui.units import Units
+from portsel_gui.ui.waiting import wait_for
+
+Reader = Callable[[Path, ReadOptions, str | None], Attachment]  # path, options, kind of amounts
+
+
+class RuleTables:
+    """Each `load_` asks for the file unless it is given one."""
+
+    def __init__(self, window: QWidget, document: Document, opening: Opening) -> None:
+        self.window, self.document, self.opening = window, document, opening
+
+    def load_assets(self, path: Path | None = None, parent: QWidget | None = None) -> None:
+        source, mandate = self.document.source, self.document.mandate
+        assert source is not None
+        self._load(
+            path,
+            parent,
+            "sectors or asset rules",
+            lambda file, options, _: read_asset_table(file, source.dataset.names, mandate, options),
+        )
+
+    def load_groups(self, path: Path | None = None, parent: QWidget | None = None) -> None:
+        mandate = self.document.mandate
+        self._load(
+            path,
+            parent,
+            "group limits",
+            lambda file, options, _: read_group_table(file, mandate, options),
+        )
+
+    def load_holdings(self, path: Path | None = None, parent: QWidget | None = None) -> None:
+        market, mandate = self.document.market, self.document.mandate
+        assert market is not None
+        self._load(
+            path,
+            parent,
+            "current holdings",
+            lambda file, options, amounts: read_holdings(file, market, mandate, amounts, options),
+        )
+
+    def load_dropped(self, paths: list[Path]) -> None:
+        """For files dropped on the Constraints panel, which may be any of the three or data."""
+        if len(paths) > 1 or self.document.market is None:
+            self.opening.open_paths(paths)
+            return
+        kinds: dict[str, Callable[[Path], None]] = {
+            "Sectors or asset rules": self.load_assets,
+            "Group limits": self.load_groups,
+            "Current holdings": self.load_holdings,
+            "Market data": lambda path: self.opening.open_paths([path]),
+        }
+        if kind := choose(self.window, "Load a table", f"What is in {paths[0].name}?", list(kinds)):
+            kinds[kind](paths[0])
+
+    def _load(self, path: Path | None, parent: QWidget | None, what: str, read: Reader) -> None:
+        parent, document = parent or self.window, self.document
+        if (path := path or ask_open_path(parent, f"Load {what}")) is None:
+            return
+        with problems_shown(parent, "The table was not loaded"):
+            attachment = _read_with_answers(parent, path, read)
+            if attachment.own_returns:
+                self._use_own_returns(parent, path, attachment)
+            document.set_mandate(attachment.mandate)
+            if attachment.capital:
+                document.set_trades(replace(document.trades, capital=attachment.capital))
+            if attachment.notes:
+                show_news(
+                    parent, f"Loaded {path.name}", "\n\n".join(n.text for n in attachment.notes)
+                )
+
+    def _use_own_returns(self, parent: QWidget, path: Path, attachment: Attachment) -> None:
+        market, per = self.document.market, "period"
+        if market and market.periods_per_year not in (None, 1):
+            answers = {"Per year": "year", f"Per {Units(market.periods_per_year).period}": "period"}
+            question = f"{path.name} has expected returns. For what span are they?"
+            if (answer := choose(parent, "Expected returns", question, list(answers))) is None:
+                raise Cancelled
+            per = answers[answer]
+        assert self.document.source is not None
+        before = self.document.source.estimate_options
+        # Figures given earlier stay, in the unit of the new ones.
+        periods = (market.periods_per_year if market else None) or 1
+        scale = 1 if before.own_returns_per == per else periods if per == "year" else 1 / periods
+        own = {name: value * scale for name, value in before.own_returns.items()}
+        own.update(attachment.own_returns)
+        self.opening.estimate_again(parent, own_returns=own, own_returns_per=per)
+
+
+def _read_with_answers(parent: QWidget, path: Path, read: Reader) -> Attachment:
+    """Puts each ambiguity to the user."""
+    answers: dict[str, Any] = {}
+
+    def attempt(_: object) -> Attachment:
+        options = {name: value for name, value in answers.items() if name != "amounts"}
+        return read(path, ReadOptions(**options), answers.get("amounts"))
+
+    while True:
+        try:
+            return wait_for(parent, f"Reading {path.name}…", attempt)
+        except Ambiguous as question:
+            if question.option in answers:
+                raise
+            choices = {in_words(question.option, choice): choice for choice in question.choices}
+            text = f"{path.name}: {question.cause}\n\nWhich is it?"
+            if (answer := choose(parent, "One question", text, list(choices))) is None:
+                raise Cancelled from None
+            answers[question.option] = choices[answer]

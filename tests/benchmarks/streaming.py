@@ -1,0 +1,168 @@
+"""What watching a run costs, and the longest that the window is deaf.
+
+    python tests/benchmarks/streaming.py [--repeats N] [PRICES ...]
+
+Without files it makes up markets of 60, 500 and 2,196 assets. It needs a display, or Xvfb.
+"""
+
+import argparse
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from portsel_gui.engine.solve import solve_frontier
+from portsel_gui.ui.app import prepare
+from portsel_gui.ui.main_window import MainWindow
+from portsel_gui.ui.worker import Worker
+
+WEEKS = 265
+
+
+class Heartbeat:
+    """The gaps between the ticks of a timer are the event loop's stalls."""
+
+    def __init__(self):
+        self.timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+        self.timer.timeout.connect(self.tick)
+
+    def tick(self):
+        now = time.perf_counter()
+        self.longest, self.last = max(self.longest, now - self.last), now
+
+    def during(self, action):
+        self.longest, self.last = 0.0, time.perf_counter()
+        self.timer.start()
+        action()
+        pause(100)  # the last redraw
+        self.timer.stop()
+        return f"{1000 * self.longest:.0f}"
+
+
+def pause(milliseconds):
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def settle(window):
+    pause(0)
+    while window.solving.busy or window.document.updating:
+        pause(20)
+
+
+def made_up_prices(folder, assets):
+    random = np.random.default_rng(assets)
+    factors = random.normal(0, 0.012, (WEEKS, 8)) @ random.normal(0.3, 0.5, (8, assets))
+    noise = random.normal(0.002, random.uniform(0.015, 0.06, assets), (WEEKS, assets))
+    prices = 100 * np.exp(np.cumsum(factors + noise, axis=0))
+    dates = np.datetime64("2020-01-03") + 7 * np.arange(WEEKS)
+    lines = [",".join(["Date", *(f"S{number}" for number in range(assets))])]
+    for date, row in zip(dates, prices.round(4).tolist(), strict=True):
+        lines.append(",".join(map(str, [date, *row])))
+    path = folder / f"made-up-{assets}.csv"
+    path.write_text("\n".join(lines))
+    return path
+
+
+def open_prices(window, path):
+    def accept():
+        if dialog := QApplication.activeModalWidget():
+            dialog.accept()
+        else:
+            QTimer.singleShot(10, accept)
+
+    window.saving.modified = False
+    QTimer.singleShot(0, accept)
+    window.open_paths([path])
+    settle(window)
+
+
+def unwatched_seconds(document):
+    """In a thread too, but with no observer and nothing to draw."""
+    worker, loop, seconds = Worker(), QEventLoop(), []
+    worker.finished.connect(lambda frontier: (seconds.append(frontier.seconds), loop.quit()))
+    worker.start(lambda *_: solve_frontier(document.market, document.mandate, document.settings))
+    loop.exec()
+    return seconds[0]
+
+
+def watched_seconds(window):
+    window.solving.run()
+    settle(window)
+    return window.document.result.frontier.seconds
+
+
+def drag_slider(window):
+    slider = window.inputs.constraints.sliders["max_assets"]
+    slider.setSliderDown(True)
+    for position in range(4, 20):
+        slider.setValue(position)
+        pause(60)
+    slider.setSliderDown(False)
+    settle(window)
+
+
+def visit_tabs(window):
+    for title in reversed(window.centre.titles):
+        window.show_page(title)
+        pause(250)
+
+
+def measure(window, path, repeats):
+    heartbeat, document = Heartbeat(), window.document
+    opening = heartbeat.during(lambda: open_prices(window, path))
+    for holdings in (10, 30):
+        document.edit_mandate(max_assets=holdings, min_weight=0.01, max_weight=1.0)
+        document.edit_settings(points=100)
+        settle(window)
+        pairs = []
+        for _ in range(repeats):
+            pause(100)
+            pairs.append((unwatched_seconds(document), watched_seconds(window)))
+        alone, watched = (statistics.median(times) for times in zip(*pairs, strict=True))
+        running = heartbeat.during(lambda: watched_seconds(window))
+        dragging = heartbeat.during(lambda: drag_slider(window))
+        tabs = heartbeat.during(lambda: visit_tabs(window))
+        times = (f"{alone:.3f}", f"{watched:.3f}", f"{watched / alone - 1:+.1%}")
+        cells = (path.stem, f"{len(document.market):,}", holdings, *times)
+        print(
+            "|", " | ".join(map(str, (*cells, opening, running, dragging, tabs))), "|", flush=True
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("prices", nargs="*", type=Path)
+    parser.add_argument("--repeats", type=int, default=7)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["PORTSEL_HOME"] = folder
+        paths = arguments.prices or [made_up_prices(Path(folder), n) for n in (60, 500, 2196)]
+        app = QApplication(sys.argv[:1])
+        prepare(app)
+        window = MainWindow()
+        window.resize(1440, 900)
+        window.solving.set_follows(True)
+        window.show()
+        window.begin([])
+        settle(window)
+        print(
+            "| Market | Assets | Holdings | Unwatched (s) | In the window (s) | Cost of streaming "
+            "| Longest stall (ms): opening | running | dragging a slider | changing tabs |"
+        )
+        print("|---|" + "--:|" * 9)
+        for path in paths:
+            measure(window, path, arguments.repeats)
+        window.saving.modified = False
+        window.close()
+
+
+if __name__ == "__main__":
+    main()

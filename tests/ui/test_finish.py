@@ -1,0 +1,91 @@
+"""Names, sizes, shortcuts and help, across the whole window."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QComboBox,
+    QHeaderView,
+    QLabel,
+    QLineEdit,
+    QSlider,
+)
+
+from portsel_gui.ui import theme
+from tests.ui.driving import open_file, wait_until, write_prices
+
+LONG_NAMES = [f"<h1>Consolidated International Holdings and Partners, class {n}" for n in range(31)]
+
+
+def open_everything(window):
+    constraints = window.inputs.constraints
+    for section in (window.inputs.solver, constraints.rebalancing):
+        section.heading.setChecked(True)
+    for title in window.centre.titles:
+        window.show_page(title)
+        wait_until(lambda: True)
+    return constraints.edit_assets(), constraints.edit_groups(), constraints.edit_holdings()
+
+
+def test_long_names_neither_widen_the_window_nor_become_markup(window, answers, tmp_path):
+    open_file(window, answers, write_prices(tmp_path / f"{'long ' * 40}.csv", LONG_NAMES))
+    open_everything(window)
+    assert window.minimumSizeHint().width() <= 1280
+    assert window.minimumSizeHint().height() <= 680
+    for label in window.findChildren(QLabel):
+        assert "<h1>" not in label.text() or label.textFormat() == Qt.TextFormat.PlainText
+        assert "<h1>" not in label.toolTip()
+
+
+def test_every_control_has_a_name(window):
+    open_everything(window)
+    kinds = (QLineEdit, QComboBox, QSlider, QAbstractItemView, QAbstractButton)
+    controls = [control for kind in kinds for control in window.findChildren(kind)]
+    unnamed = [
+        control
+        for control in controls
+        if control.focusPolicy() & Qt.FocusPolicy.TabFocus
+        and not isinstance(control, QHeaderView)
+        and control.window().windowType() != Qt.WindowType.Popup
+        and not control.accessibleName()
+        and not (isinstance(control, QAbstractButton) and control.text())
+    ]
+    assert len(controls) > 50
+    assert not unnamed
+
+
+def test_no_two_actions_share_a_shortcut(window):
+    keys = [
+        key.toString() for action in window.menus.actions.values() for key in action.shortcuts()
+    ]
+    assert len(keys) == len(set(keys)) > 20
+
+
+def test_help_opens_at_the_glossary(window):
+    window.menus.actions["Glossary"].trigger()
+    assert window.help.page.verticalScrollBar().value() > 0
+    window.help.search.setText("tabu")
+    assert window.help.page.textCursor().selectedText() == "Tabu"
+
+
+def luminance(colour):
+    channels = QColor(colour).getRgbF()[:3]
+    linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+
+@pytest.mark.parametrize("colours", [theme.LIGHT, theme.DARK], ids=["light", "dark"])
+def test_text_meets_the_usual_contrast(colours):
+    for text in (
+        colours.text,
+        colours.muted,
+        colours.accent,
+        colours.good,
+        colours.warning,
+        colours.error,
+    ):
+        for ground in (colours.window, colours.surface):
+            low, high = sorted((luminance(text), luminance(ground)))
+            assert (high + 0.05) / (low + 0.05) >= 4.5
