@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from portsel_gui.files.attachment import Attachment, NameMatcher, is_cash, named
+from portsel_gui.files.attachment import Attachment, NameMatcher, fold_label, is_cash, named
 from portsel_gui.files.holdings_table import WEIGHT_HEADINGS, as_weights
 from portsel_gui.files.reading.findings import quoted
 from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
@@ -124,7 +124,7 @@ def _groupings(records: Records, listed: list[str]) -> dict[str, dict[str, str]]
             records.findings.warn(text)
         spelling: dict[str, str] = {}
         groupings[heading] = {
-            name: spelling.setdefault(label.casefold(), label)
+            name: spelling.setdefault(fold_label(label), label)
             for name, label in zip(listed, labels, strict=True)
             if label
         }

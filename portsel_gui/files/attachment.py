@@ -1,6 +1,7 @@
 """What reading a table of assets, groups or holdings gives, and how its names meet a market's."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -55,9 +56,14 @@ def is_cash(name: str) -> bool:
     return _CASH.fullmatch(" ".join(re.findall(r"\w+", name.casefold()))) is not None
 
 
+def fold_label(label: str) -> str:
+    """Tech, TECH and "Tech." are one group; the ratings A+ and A- are two."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
+
+
 def named(names: Sequence[str], noun: str) -> str:
     return f"{count(len(names), noun)}: {listing(names, _NAMES_SHOWN)}"
 
 
 def _loose(name: str) -> str:
-    return re.sub(r"[\s./_-]+", ".", name.casefold()).lstrip("0")
+    return re.sub(r"[\s./_-]+", ".", fold_label(name)).lstrip("0")

@@ -1,11 +1,12 @@
 """The table of limits on groups, such as sectors and regions."""
 
+import difflib
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from portsel_gui.files.attachment import Attachment
+from portsel_gui.files.attachment import Attachment, fold_label
 from portsel_gui.files.reading.findings import quoted
 from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
 from portsel_gui.files.reading.sources import Paths
@@ -42,6 +43,10 @@ def read_group_table(
                 cause = f"{limit.group} is there twice."
                 raise InputError(cause, "Give it one row.", place=records.place(at))
     kept = [limit for limit in mandate.groups if (limit.column, limit.group) not in limits]
+    for column, name in limits:
+        free = [g for g in set(mandate.groupings[column].values()) if (column, g) not in limits]
+        for near in difflib.get_close_matches(name, free, cutoff=0.85):
+            findings.warn(f"The limit on {quoted(name)} does not cover the group {quoted(near)}.")
     findings.note(f"The group table limits {count(len(limits), 'group')}.")
     notes = tuple(dict.fromkeys(findings.notes))
     return Attachment(replace(mandate, groups=(*kept, *limits.values())), notes)
@@ -89,6 +94,8 @@ def _figures(records: Records) -> list[list[float | None]]:
 def _group(records: Records, at: int, mandate: Mandate) -> tuple[str, str]:
     """The grouping and the group, as the asset table spells them."""
     name, place = records.name(at), records.place(at)
+    if not name:
+        raise InputError("There is a limit but no group.", "Name the group.", place=place)
     stated = records.headings[records.roles["group"]]
     if "column" in records.roles:
         stated = records.grid.cell(records.rows[at], records.roles["column"])
@@ -105,7 +112,7 @@ def _group(records: Records, at: int, mandate: Mandate) -> tuple[str, str]:
         raise InputError(f"There is no grouping named {quoted(stated)}.", remedy, place=place)
     groups = [(c, group) for c in columns for group in sorted(set(every[c].values()))]
     found = [pair for pair in groups if pair[1] == name] or [
-        pair for pair in groups if pair[1].casefold() == name.casefold()
+        pair for pair in groups if fold_label(pair[1]) == fold_label(name)
     ]
     if not found:
         remedy = f"Use one of {listing([group for _, group in groups], 12)}."

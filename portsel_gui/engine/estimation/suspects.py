@@ -17,7 +17,7 @@ _STALE_PERIODS = {"daily": 10, "weekly": 6}
 _STALE_OTHERWISE = 4
 _NO_RISK = 1e-12  # volatility; a constant return leaves this much from rounding
 _CROWD, _CRASH = 10, 0.4  # a move is a market's if this many share it, up to this size
-_BLOCK = 256
+_BLOCK = 64
 
 
 def history_warnings(returns: Series) -> list[Note]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from portsel_gui.files.reading.dates import dated_cells
 from portsel_gui.files.reading.findings import Findings, quoted
-from portsel_gui.files.reading.grid import Grid
+from portsel_gui.files.reading.grid import Grid, run_of
 from portsel_gui.files.reading.numbers import DATE, MISSING, TEXT
 from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, is_date_word, is_field, key
 from portsel_gui.model.arrays import Flags, Indices
@@ -56,10 +56,10 @@ def _dated_rows(grid: Grid, date_columns: list[int]) -> Flags:
     for row, label in enumerate(top):
         if is_date_word(label) and not (body[:row][1:] & body[:row][:-1]).any():
             body[: row + 1] = False  # a date in the title, or a name such as 2020
-    # A line that holds only a date is a title or a footer, unless data is on both sides.
-    filled = np.flatnonzero(body & (np.count_nonzero(grid.kinds, axis=1) > 1))
-    if len(filled):
-        body[: filled[0]] = False
+    for row in np.flatnonzero(body)[:_HEADING_ROWS]:
+        if np.count_nonzero(grid.kinds[row]) > 1:
+            break
+        body[row] = False  # a date by itself is a title
     return body
 
 
@@ -80,7 +80,7 @@ def _whole(grid: Grid, row: int, columns: Flags) -> bool:
 
 
 def _has_values(block: Block) -> bool:
-    valued = block.grid.columns_with_numbers(block.rows)
+    valued = block.grid.columns_with_numbers(run_of(block.rows))
     valued[block.date_columns] = False
     return bool(valued[block.columns].any())
 
@@ -187,7 +187,7 @@ def _side_by_side(block: Block) -> list[Block]:
         return [block]
     spans = [range(a, b) for a, b in zip(starts, [*starts[1:], block.grid.width], strict=True)]
     labels = block.grid.row(block.headings[-1])
-    valued = block.grid.columns_with_numbers(block.rows)
+    valued = block.grid.columns_with_numbers(run_of(block.rows))
     names = [[labels[column] for column in span[1:] if valued[column]] for span in spans]
     if len(names[0]) < 2 or any(map(is_field, names[0])) or any(n != names[0] for n in names):
         return [block]

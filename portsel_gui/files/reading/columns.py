@@ -6,8 +6,9 @@ import numpy as np
 
 from portsel_gui.files.reading.blocks import Block
 from portsel_gui.files.reading.findings import Findings
+from portsel_gui.files.reading.grid import count_down, run_of
 from portsel_gui.files.reading.headings import Labels, name_row
-from portsel_gui.files.reading.numbers import DATE, MISSING, TEXT
+from portsel_gui.files.reading.numbers import DATE, MISSING, NUMBER, TEXT
 from portsel_gui.files.reading.vocabulary import (
     ASSET_WORDS,
     CALENDAR_WORDS,
@@ -27,21 +28,22 @@ class Columns:
 
 def sort_columns(block: Block, findings: Findings) -> Columns:
     grid, dates = block.grid, set(block.date_columns)
-    kinds = grid.kinds[block.rows]
-    numbers = grid.numeric[block.rows].sum(axis=0)
-    texts = ((kinds == TEXT) | (kinds == DATE)).sum(axis=0)
+    kinds = grid.kinds[run_of(block.rows)]
+    numbers, texts = count_down(kinds == NUMBER), count_down((kinds == TEXT) | (kinds == DATE))
     others = [column for column in block.columns if column not in dates]
     numeric = [column for column in others if numbers[column]]
     rows = [grid.row(row) for row in block.headings]
     labels = name_row(block, rows, numeric) or [""] * grid.width
     _check_row_lengths(block, findings)
     columns = Columns(labels, [], [], [])
-    only_marks = (kinds == MISSING).any(axis=0)
+    only_marks = count_down(kinds == MISSING)
     for column in others:
-        named = key(labels[column]) in ASSET_WORDS and _repeats_whole(block, column)
+        named = (
+            numbers[column] and key(labels[column]) in ASSET_WORDS and _repeats_whole(block, column)
+        )
         if numbers[column] and _counts_rows(block, column, labels[column], numeric):
             findings.note(f"{grid.place(column=column).capitalize()} only numbers the periods.")
-        elif texts[column] > numbers[column] or (numbers[column] and named):
+        elif texts[column] > numbers[column] or named:
             columns.textual.append(column)
         elif numbers[column]:
             columns.valued.append(column)

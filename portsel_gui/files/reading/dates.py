@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portsel_gui.files.reading.findings import Findings, ask, quoted
-from portsel_gui.files.reading.grid import Grid
+from portsel_gui.files.reading.grid import Grid, count_down
 from portsel_gui.files.reading.numbers import DATE
 from portsel_gui.files.reading.stamps import FIXED, Stamp, read_stamp
 from portsel_gui.files.reading.vocabulary import is_date_word
@@ -21,7 +21,7 @@ _HEADING_ROWS = 12
 
 
 def find_date_columns(grid: Grid) -> list[int]:
-    dates, numbers = (grid.kinds == DATE).sum(axis=0), grid.numeric.sum(axis=0)
+    dates, numbers = count_down(grid.kinds == DATE), count_down(grid.numeric)
     written = np.flatnonzero(dates > numbers)
     if len(written) and dates[written].max() >= max(2, numbers.max() // 10):
         return written.tolist()
@@ -40,7 +40,11 @@ def dated_cells(grid: Grid, columns: list[int]) -> Flags:
 
 def read_days(grid: Grid, rows: Indices, columns: list[int], findings: Findings) -> Days:
     """(rows, columns), with NO_DAY for a cell that is not a date. One order holds for all."""
-    texts, codes = grid.distinct(rows[:, None], np.array(columns))
+    single = len(columns) == 1
+    texts, codes = (
+        grid.distinct(rows, columns[0]) if single else grid.distinct(rows[:, None], columns)
+    )
+    codes = codes.reshape(len(rows), -1)
 
     def place(text: str) -> str:
         down, across = divmod(int((codes == texts.index(text)).argmax()), len(columns))

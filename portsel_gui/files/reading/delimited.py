@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +15,13 @@ from portsel_gui.model.errors import InputError
 
 # Earlier ones win a tie. To the scanner, 0 means two or more spaces.
 SEPARATORS = {"tab": 9, "semicolon": 59, "bar": 124, "comma": 44, "spaces": 0, "space": 32}
-_SAMPLE_LINES, _SAMPLE_BYTES = 60, 2**14
+_SAMPLE_LINES, _SAMPLE_BYTES = 30, 320
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _FENCE = re.compile(rb"\A\s*```\w*(?=\n)|(?<=\n)```\s*\Z")
 
 
-def split_text(data: bytes, findings: Findings, separator: str | None = None) -> Grid:
+def split_text(data: bytes, findings: Findings, separator: str | None = None) -> Callable[[], Grid]:
+    """The cells are read by calling the result, by when `data` can have been let go."""
     unfinished = not data.endswith(b"\n")
     if data[:20].lstrip().startswith(b"```"):
         data = _FENCE.sub(b"", data)
@@ -44,7 +47,7 @@ def _named(separator: str) -> str:
     return next((name for name, code in SEPARATORS.items() if code == ord(separator)), separator)
 
 
-def _split(data: bytes, separator: str, unfinished: bool = False) -> Grid:
+def _split(data: bytes, separator: str, unfinished: bool = False) -> Callable[[], Grid]:
     code = SEPARATORS[separator] if separator in SEPARATORS else ord(separator)
     rows, columns, size, unclosed = scan.measure(data, code)
     if unclosed:
@@ -57,8 +60,14 @@ def _split(data: bytes, separator: str, unfinished: bool = False) -> Grid:
         raise NoTable("It is empty.", "Export it again.")
     size_limits.check_cells(rows, columns, len(data))
     text, offsets, lines, widths = scan.split(data, code, rows, columns, size)
-    return Grid.from_cells(
-        text, offsets, lines, widths=widths, separator=separator, unfinished=unfinished
+    return partial(
+        Grid.from_cells,
+        text,
+        offsets,
+        lines,
+        widths=widths,
+        separator=separator,
+        unfinished=unfinished,
     )
 
 
@@ -79,7 +88,7 @@ def _sample(data: bytes) -> bytes:
     at = 0
     while at < len(data) and len(lines) < 2 * _SAMPLE_LINES:
         end = data.index(b"\n", at)
-        line = data[at : min(end, at + _SAMPLE_BYTES // 8)]
+        line = data[at : min(end, at + _SAMPLE_BYTES)]
         lines.append(line + b'"' * (line.count(b'"') % 2) + b"\n")
         at = end + 1
         if len(lines) == _SAMPLE_LINES:
@@ -92,7 +101,7 @@ def _score(sample: bytes, separator: str) -> float:
     if (SEPARATORS[separator] or 32) not in sample:
         return 0.0
     try:
-        grid = _split(sample, separator)
+        grid = _split(sample, separator)()
     except InputError:
         return 0.0
     divided = grid.widths > 1

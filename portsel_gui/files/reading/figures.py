@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portsel_gui.files.reading.findings import Findings, ask, quoted
-from portsel_gui.files.reading.grid import Grid
+from portsel_gui.files.reading.grid import Grid, run_of
 from portsel_gui.files.reading.numbers import (
     COMMA,
     DATE,
@@ -76,6 +76,9 @@ class _Region:
     whose: Callable[[int, int], str] | None
 
     def of(self, array: NDArray) -> NDArray:
+        rows, columns = run_of(self.rows), run_of(self.columns)
+        if isinstance(rows, slice) and isinstance(columns, slice):
+            return array[rows, columns].copy()
         return np.ascontiguousarray(array[self.rows[:, None], self.columns])
 
     def first(self, where: Flags) -> tuple[str, str]:

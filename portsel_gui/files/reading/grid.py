@@ -26,6 +26,7 @@ from portsel_gui.files.reading.stamps import read_stamp
 from portsel_gui.files.reading.vocabulary import is_missing_mark
 from portsel_gui.model.arrays import Floats, Indices
 
+_NARROW = 32
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f]")
 _BREAKS = re.compile(r"[\t-\r\xa0]+")
 
@@ -69,7 +70,7 @@ class Grid:
         return self.kinds == NUMBER
 
     def columns_with_numbers(self, rows: Any) -> NDArray[np.bool_]:
-        return np.asarray(self.numeric[rows].any(axis=0))
+        return count_down(self.numeric, rows) > 0
 
     def transposed(self) -> "Grid":
         arrays = ("starts", "ends", "values", "kinds", "marks")
@@ -89,6 +90,8 @@ class Grid:
 
     def distinct(self, rows: Any, columns: Any) -> tuple[list[str], Indices]:
         """The different texts of these cells in order of appearance, and which each cell has."""
+        if isinstance(columns, int) and isinstance(rows, np.ndarray) and rows.dtype == np.intp:
+            rows = run_of(rows)
         starts, ends = self.starts[rows, columns], self.ends[rows, columns]
         cells, codes = scan.distinct(self.text, starts.ravel(), ends.ravel())
         labels: dict[str, int] = {}
@@ -109,8 +112,23 @@ class Grid:
         return ", ".join(parts)
 
 
+def count_down(flags: NDArray[np.bool_], rows: Any = slice(None)) -> Indices:
+    """How many of these rows are set in each column. numpy sums a narrow table slowly."""
+    if flags.shape[1] > _NARROW:
+        return flags[rows].sum(axis=0)
+    return np.array([np.count_nonzero(column[rows]) for column in flags.T], np.intp)
+
+
+def run_of(rows: Indices) -> Indices | slice:
+    """Consecutive rows as a slice, which indexes without copying."""
+    consecutive = len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all()
+    return slice(rows[0], rows[-1] + 1) if consecutive else rows
+
+
 @lru_cache(maxsize=2**16)
 def _label(cell: bytes) -> str:
+    if cell.isalnum():
+        return cell.decode()
     text = _BREAKS.sub(" ", _CONTROL.sub("", cell.decode(errors="replace")))
     return restore_text(unicodedata.normalize("NFC", visible(text)))
 

@@ -4,15 +4,14 @@
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.conversion cimport PyOS_string_to_double
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport NAN, isfinite
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcpy
+from libc.math cimport NAN, fma, isfinite
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy
 
 import numpy as np
 
 # These mirror the kinds and marks in numbers.py.
 cdef enum:
-    TEXT = 2
     NUMBER = 4
     POINT = 1
     COMMA = 2
@@ -25,6 +24,7 @@ cdef enum:
     SPACE = 32
     QUOTE = 34
 
+cdef uint64_t TOO_LONG = 1_000_000_000_000_000_000
 cdef double[23] POWERS = [float(10**int(power)) for power in range(23)]
 
 
@@ -176,22 +176,68 @@ cdef inline int spacer_length(const uint8_t* s, Py_ssize_t left) noexcept:
     return 0
 
 
+cdef struct Digits:
+    char plain[LONGEST_NUMBER + 1]  # the number as Python would write it
+    Py_ssize_t kept
+    uint64_t mantissa  # from TOO_LONG on, it has stopped counting
+
+
+cdef inline Py_ssize_t take_digits(Digits* d, const uint8_t* s, Py_ssize_t size) noexcept:
+    cdef Py_ssize_t run = 0
+    cdef uint64_t mantissa = d.mantissa
+    while run < size and is_digit(s[run]):
+        if mantissa < TOO_LONG:
+            mantissa = 10 * mantissa + (s[run] - c"0")
+        run += 1
+    memcpy(d.plain + d.kept, s, run)
+    d.kept, d.mantissa = d.kept + run, mantissa
+    return run
+
+
+cdef inline double to_double(Digits* d, Py_ssize_t decimals) except? -1:
+    """Rounded exactly as Python's float() does, which only the rare hard case is left to."""
+    cdef double high = <double>d.mantissa, power, quotient, rest
+    if d.mantissa < TOO_LONG and 0 <= decimals <= 22:
+        power = POWERS[decimals]
+        quotient = high / power
+        if d.mantissa < (<uint64_t>1 << 53):
+            return quotient
+        rest = (fma(-quotient, power, high) + (<int64_t>d.mantissa - <int64_t>high)) / power
+        if quotient + rest * 0.999999 == quotient + rest * 1.000001:  # not near a tie
+            return quotient + rest
+    d.plain[d.kept] = 0
+    return PyOS_string_to_double(d.plain, NULL, NULL)
+
+
+cdef inline Py_ssize_t take_exponent(
+    Digits* d, const uint8_t* s, Py_ssize_t size, Py_ssize_t* exponent
+) noexcept:
+    if size < 2 or s[0] not in b"eE":
+        return 0
+    cdef Py_ssize_t first = 1 + (s[1] in b"+-"), at = first
+    while at < size and is_digit(s[at]):
+        exponent[0] = min(10 * exponent[0] + (s[at] - c"0"), 9999)
+        at += 1
+    if at == first:
+        return 0
+    if s[1] == c"-":
+        exponent[0] = -exponent[0]
+    memcpy(d.plain + d.kept, s, at)
+    d.kept += at
+    return at
+
+
 cdef Py_ssize_t read_digits(
     const uint8_t* s, Py_ssize_t size, uint8_t decimal, double* value, int* marks
 ) except -1:
     """Reads an unsigned number with this decimal mark. Returns its length; 0 if malformed."""
-    cdef char[LONGEST_NUMBER + 1] plain
+    cdef Digits d
+    d.kept = d.mantissa = marks[0] = 0
     cdef uint8_t grouping = c"," if decimal == c"." else c"."
     cdef int own = POINT if decimal == c"." else COMMA
-    cdef Py_ssize_t at = 0, kept = 0, run = 0, groups = 0, decimals = 0, step, exponent = 0
-    cdef uint64_t mantissa = 0
-    marks[0] = 0
-    while at < size:
-        if is_digit(s[at]):
-            mantissa = 10 * mantissa + (s[at] - c"0")
-            plain[kept] = s[at]
-            kept, run, at = kept + 1, run + 1, at + 1
-            continue
+    cdef Py_ssize_t run = take_digits(&d, s, size), at = run
+    cdef Py_ssize_t groups = 0, decimals = 0, exponent = 0, step
+    while at < size and s[at] != decimal:
         step = 1 if s[at] == grouping else spacer_length(s + at, size - at)
         if not step or at + step >= size or not is_digit(s[at + step]):
             break
@@ -200,32 +246,21 @@ cdef Py_ssize_t read_digits(
             return 0
         if s[at] == grouping:
             marks[0] = own
-        groups, run, at = groups + 1, 0, at + step
+        run = take_digits(&d, s + at + step, size - at - step)
+        groups, at = groups + 1, at + step + run
     if groups and run != 3:
         return 0
     if at < size and s[at] == decimal:
-        plain[kept] = c"."
-        kept, at = kept + 1, at + 1
-        while at < size and is_digit(s[at]):
-            mantissa = 10 * mantissa + (s[at] - c"0")
-            plain[kept] = s[at]
-            kept, decimals, at = kept + 1, decimals + 1, at + 1
+        d.plain[d.kept] = c"."
+        d.kept += 1
+        decimals = take_digits(&d, s + at + 1, size - at - 1)
+        at += 1 + decimals
         marks[0] = own if decimals else marks[0]
-    if at + 1 < size and s[at] in b"eE":
-        step = 1 + (s[at + 1] in b"+-")
-        while at + step + exponent < size and is_digit(s[at + step + exponent]):
-            exponent += 1
-        if exponent:
-            memcpy(plain + kept, s + at, step + exponent)
-            kept, at = kept + step + exponent, at + step + exponent
-    if decimals == 3 and 1 <= run <= 3 and not groups and not exponent and s[0] != c"0":
+    step = take_exponent(&d, s + at, size - at, &exponent)
+    if decimals == 3 and 1 <= run <= 3 and not groups and not step and s[0] != c"0":
         marks[0] |= EITHER
-    if kept <= 15 and not exponent:  # both are exact doubles, so the quotient is well rounded
-        value[0] = mantissa / POWERS[decimals]
-    else:
-        plain[kept] = 0
-        value[0] = PyOS_string_to_double(plain, NULL, NULL)
-    return at if isfinite(value[0]) else 0
+    value[0] = to_double(&d, decimals - exponent)
+    return at + step if isfinite(value[0]) else 0
 
 
 cdef Py_ssize_t find_number(
@@ -243,16 +278,43 @@ cdef Py_ssize_t find_number(
     if first and s[first - 1] in b".," and (first == 1 or not c"a" <= s[first - 2] | 32 <= c"z"):
         first -= 1
     cdef uint8_t decimal = c"."
-    if memchr(s + first, c",", last - first):
+    cdef bint comma = memchr(s + first, c",", last - first) != NULL
+    if comma:
         at = last - 1
         while s[at] not in b".,":
             at -= 1
         decimal = s[at]
     length = read_digits(s + first, size - first, decimal, value, marks)
-    if first + length < last:
+    if first + length < last and (comma or memchr(s + first, c".", last - first)):
         length = read_digits(s + first, size - first, c"." + c"," - decimal, value, marks)
     start[0] = first
     return length if first + length >= last else 0
+
+
+cdef inline bytes piece(const uint8_t* s, Py_ssize_t size):
+    return PyBytes_FromStringAndSize(<const char*>s, size)
+
+
+cdef inline Py_ssize_t slot(const uint8_t* s, Py_ssize_t size, Py_ssize_t slots) noexcept:
+    """Where a table of recent cells keeps this text. Dates and names repeat by the million."""
+    cdef uint32_t mixed = 2166136261u
+    cdef Py_ssize_t at
+    for at in range(size):
+        mixed = (mixed ^ s[at]) * 16777619u
+    return (mixed ^ mixed >> 15) & (slots - 1)
+
+
+cdef recent_cells(Py_ssize_t cells):
+    return np.full(1 << min(int(cells).bit_length(), 17), -1, np.intp)
+
+
+cdef inline int breathe(Py_ssize_t cell) except -1:
+    """Now and then, lets Ctrl-C through and the window's thread run."""
+    if not cell & 0x1FFF:
+        PyErr_CheckSignals()
+        with nogil:
+            pass
+    return 0
 
 
 def classify(const uint8_t[::1] text, const uint32_t[::1] offsets, around, whole):
@@ -261,52 +323,60 @@ def classify(const uint8_t[::1] text, const uint32_t[::1] offsets, around, whole
     `around(prefix, suffix)` gives (factor, marks) for what surrounds a number, or None.
     `whole(cell)` gives (kind, value, marks) of any other cell. Both should cache.
     """
-    cdef Py_ssize_t cells = offsets.shape[0] - 1, cell, size, start = 0, length
-    values = np.full(cells, NAN)
+    cdef Py_ssize_t cells = offsets.shape[0] - 1, cell, size, start = 0, length, kept, twin
+    values = np.empty(cells)
     kinds, all_marks = np.zeros(cells, np.uint8), np.zeros(cells, np.uint8)
     cdef double[::1] value_of = values
     cdef uint8_t[::1] kind_of = kinds, marks_of = all_marks
+    cdef Py_ssize_t[::1] recent = recent_cells(cells)
     cdef const uint8_t* s
     cdef double value = 0
     cdef int marks = 0, kind
     for cell in range(cells):
-        if not cell & 0x1FFF:
-            PyErr_CheckSignals()
-            with nogil:  # lets the window's thread run
-                pass
+        breathe(cell)
         s, size = &text[offsets[cell]], offsets[cell + 1] - offsets[cell]
         if not size:
+            value_of[cell] = NAN
             continue
         length = find_number(s, size, &start, &value, &marks)
-        kind = NUMBER if length else TEXT
+        kind = NUMBER
         if length and length == size - 1 and s[0] == c"-":
             value = -value
-        elif length and length < size:
-            meaning = around(piece(s, start), piece(s + start + length, size - start - length))
-            if meaning is None:
-                kind = TEXT
+        elif length < size:
+            kept = slot(s, size, recent.shape[0])
+            twin, recent[kept] = recent[kept], cell
+            if twin >= 0 and offsets[twin + 1] - offsets[twin] == size and not memcmp(
+                &text[offsets[twin]], s, size
+            ):
+                kind, value, marks = kind_of[twin], value_of[twin], marks_of[twin]
             else:
-                value, marks = value * <double>meaning[0], marks | <int>meaning[1]
-        if kind == TEXT:
-            kind, value, marks = whole(piece(s, size))
+                meaning = length and around(
+                    piece(s, start), piece(s + start + length, size - start - length)
+                )
+                if meaning:
+                    value, marks = value * <double>meaning[0], marks | <int>meaning[1]
+                else:
+                    kind, value, marks = whole(piece(s, size))
         value_of[cell], kind_of[cell], marks_of[cell] = value, kind, marks
     return values, kinds, all_marks
-
-
-cdef inline bytes piece(const uint8_t* s, Py_ssize_t size):
-    return PyBytes_FromStringAndSize(<const char*>s, size)
 
 
 def distinct(const uint8_t[::1] text, const uint32_t[:] starts, const uint32_t[:] ends):
     """(the different cells in order of appearance, each cell's index among them)."""
     codes = np.empty(starts.shape[0], np.intp)
-    cdef Py_ssize_t[::1] code_of = codes
+    cdef Py_ssize_t[::1] code_of = codes, recent = recent_cells(starts.shape[0])
     cdef dict seen = {}
-    cdef Py_ssize_t cell
+    cdef Py_ssize_t cell, size, kept, twin
+    cdef const uint8_t* s
     for cell in range(starts.shape[0]):
-        if not cell & 0x1FFF:
-            with nogil:
-                pass
-        key = piece(&text[starts[cell]], ends[cell] - starts[cell])
-        code_of[cell] = seen.setdefault(key, len(seen))
+        breathe(cell)
+        s, size = &text[starts[cell]], ends[cell] - starts[cell]
+        kept = slot(s, size, recent.shape[0])
+        twin, recent[kept] = recent[kept], cell
+        if twin >= 0 and ends[twin] - starts[twin] == size and not memcmp(
+            &text[starts[twin]], s, size
+        ):
+            code_of[cell] = code_of[twin]
+        else:
+            code_of[cell] = seen.setdefault(piece(s, size), len(seen))
     return list(seen), codes

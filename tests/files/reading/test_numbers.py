@@ -46,8 +46,10 @@ def test_whole_numbers():
 def test_every_number_is_rounded_as_python_rounds_it():
     rng = np.random.default_rng(0)
     for value in (rng.normal(size=500) * 10.0 ** rng.integers(-9, 12, 500)).tolist():
-        for text in (repr(value), f"{value:.2f}", f"{value:.7f}", f"{value:.5e}"):
+        for text in (repr(value), f"{value:.2f}", f"{value:.7f}", f"{value:.5e}", f"{value:.18g}"):
             assert read_number(text)[0] == float(text)
+    for tie in ("9007199254740993", "9007199254740995", "4503599627370497.5", "9" * 40):
+        assert read_number(tie)[0] == float(tie)
 
 
 DATES = {
