@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import re
@@ -55,8 +54,6 @@ def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"portsel {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="portsel")
     for name in commands:
-        if importlib.util.find_spec(f"portsel_gui.cli.{name}") is None:
-            continue
         command = importlib.import_module(f"portsel_gui.cli.{name}")
         command.add_parser(subparsers)
         # An abbreviation that works today would break when a flag is added.
