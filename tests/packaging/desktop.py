@@ -60,3 +60,19 @@ class Desktop:
 
     def wait_for(self, title):
         self.wait_until(title, lambda: title in self.title())
+
+    def answer(self, *keys, text=""):
+        """Types into the window in front, and waits until it has given way to another."""
+        window = self.xdotool("getactivewindow")
+        if text:
+            self.press("ctrl+a")
+            self.type(text)
+        self.press(*keys)
+        self.wait_until("an answer", lambda: self.xdotool("getactivewindow") not in (window, ""))
+
+    def opens(self, key, title):
+        """Presses `key`, unless an earlier press has by now opened the window."""
+        if title in self.title():
+            return True
+        self.press(key)
+        return False
