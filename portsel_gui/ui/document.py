@@ -18,6 +18,7 @@ from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.trades import TradeSettings
 from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.rule_edits import same_limits
 from portsel_gui.ui.undo import UndoStack
 from portsel_gui.ui.units import Units
 
@@ -96,7 +97,7 @@ class Document:
         result = self.result
         return result is not None and (
             result.market is not self.market
-            or result.mandate != self.mandate
+            or not same_limits(result.mandate, self.mandate)
             or result.settings != self.settings
         )
 

@@ -61,6 +61,7 @@ class MainWindow(QMainWindow):
         self.selected = SelectedPanel(self.document, self.solving, lambda: self.export("selected"))
         parts = (self.inputs, self.centre, self.selected)
         self.columns = splitter("columns", Qt.Orientation.Horizontal, *parts)
+        self.columns.setHandleWidth(12)
         self.columns.setStretchFactor(0, 0)
         self.columns.setStretchFactor(2, 0)
         holder, layout = QWidget(), column(self.columns)

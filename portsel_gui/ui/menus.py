@@ -55,9 +55,8 @@ class Menus:
         add("&Export portfolios…", window.export, "Ctrl+E", self._has_portfolio)
         add("&PDF report…", lambda: export_report(window, document), "Ctrl+P", self._has_portfolio)
         add("Save plot as PN&G…", self._save_plot, when=self._has_data)
-        regional = add("CSV in my region's form", lambda: None)
+        regional = add("CSV in my region's form", _switch_regional_csv)
         regional.setCheckable(True)
-        regional.triggered.connect(partial(preferences.remember, "regional_csv"))
         menu.aboutToShow.connect(lambda: regional.setChecked(preferences.flag("regional_csv")))
         menu.addSeparator()
         add("&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
@@ -182,6 +181,10 @@ def _commit_typing_and(act: Callable[[], object]) -> None:
 def _copy() -> None:
     if isinstance(widget := QApplication.focusWidget(), Table | Plot | QLineEdit):
         widget.copy()
+
+
+def _switch_regional_csv() -> None:
+    preferences.remember("regional_csv", not preferences.flag("regional_csv"))
 
 
 def _choose_theme(mode: str) -> None:

@@ -70,6 +70,9 @@ class Opening:
         """Raises InputError. The saved frontier is kept as it is, with its proofs."""
         opened = wait_for(self.window, "Opening the project…", lambda _: open_project(file))
         self.start_work(opened.project, opened.market, None, belongs_to)
+        self.saving.reported.emit(
+            f"Opened {belongs_to.name if belongs_to else 'your unsaved work'}."
+        )
         if opened.notes:
             show_problem(self.window, "Opened in part", "\n\n".join(n.text for n in opened.notes))
 

@@ -54,3 +54,14 @@ def with_group_limit(mandate: Mandate, column: str, group: str, **fields: Any) -
     )
     kept = tuple(limit for key, limit in limits.items() if limit != GroupLimit(*key))
     return replace(mandate, groups=kept)
+
+
+def same_limits(one: Mandate, other: Mandate) -> bool:
+    """Prices and lot sizes matter to the trade list alone."""
+    if one is other or replace(one, assets=other.assets) != other:
+        return one is other
+    pairs = (
+        (one.assets.get(name, NO_RULE), other.assets.get(name, NO_RULE))
+        for name in {*one.assets, *other.assets}
+    )
+    return all(a is b or replace(a, price=b.price, lot=b.lot) == b for a, b in pairs)

@@ -85,9 +85,8 @@ class RuleTables:
             if attachment.capital:
                 document.set_trades(replace(document.trades, capital=attachment.capital))
             if attachment.notes:
-                show_news(
-                    parent, f"Loaded {path.name}", "\n\n".join(n.text for n in attachment.notes)
-                )
+                text = "\n\n".join(note.text for note in attachment.notes)
+                show_news(parent, f"Loaded {path.name}", text, details=_unmatched(attachment))
 
     def _use_own_returns(self, parent: QWidget, path: Path, attachment: Attachment) -> None:
         market, per = self.document.market, "period"
@@ -105,6 +104,12 @@ class RuleTables:
         own = {name: value * scale for name, value in before.own_returns.items()}
         own.update(attachment.own_returns)
         self.opening.estimate_again(parent, own_returns=own, own_returns_per=per)
+
+
+def _unmatched(attachment: Attachment) -> str:
+    """In full: the notes name only the first few."""
+    lists = {"Not in the data": attachment.unknown, "Not in the table": attachment.unlisted}
+    return "\n\n".join(f"{title}: {', '.join(names)}" for title, names in lists.items() if names)
 
 
 def _read_with_answers(parent: QWidget, path: Path, read: Reader) -> Attachment:

@@ -33,13 +33,14 @@ class Solving(QObject):
         self._quick = True
         self._follow_choice: bool | None = None
         self._asked: Result | None = None
+        self._outcome = ""  # said when the worker falls idle
         self._pacer = Pacer()
         self._worker, self._checker = Worker(self), Worker(self)
         self._worker.progress.connect(self._show_progress)
         self._worker.finished.connect(self._finish)
         self._worker.failed.connect(self._fail)
         self._worker.busy_changed.connect(self._settle)
-        self._checker.finished.connect(self._pass_check)
+        self._checker.finished.connect(self.range_found)
         self._checker.failed.connect(self._fail_check)
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._run_after_edit)
@@ -99,7 +100,7 @@ class Solving(QObject):
         self._start(asked, lambda watch, stop: solve_frontier(*problem, watch, stop), first_pause)
 
     def _start(self, asked: Result, job: Job, first_pause: float) -> None:
-        self._asked = asked
+        self._asked, self._outcome = asked, "Stopped."
         self._pacer.start(first_pause)
         self._worker.start(job)
         self.document.set_state(not self.proving, self.document.problem)
@@ -115,24 +116,30 @@ class Solving(QObject):
 
     def _inputs_changed(self) -> None:
         document = self.document
-        market, mandate = document.market, document.mandate
-        if self._asked and self._asked.market is not market:
+        if self._asked and self._asked.market is not document.market:
             self._worker.cancel()
             self._asked, self._quick = None, True
-        if market is None:
-            self._checker.cancel()
+        self._check_limits()
+        if document.market is None or (document.result and not document.stale):
+            # Back at the result's own inputs, as after Undo: another run would lose its proofs.
+            if not self.proving:
+                self.cancel()
             document.set_state(False, None)
             return
-        if document.settings.targets or not self.follows:
-            self._checker.start(lambda *_: attainable_range(market, mandate))
-        else:
-            self._checker.cancel()
         if self.follows:
             if self.proving:
                 self._worker.stop()
             if not self._soon.isActive():
                 self._soon.start(int(1000 * _PATIENCE_SECONDS) if self.busy else 0)
         document.set_state(self.follows, document.problem if self.follows else None)
+
+    def _check_limits(self) -> None:
+        """Finds the range that one target may take, and conflicts that no run is due to find."""
+        market, mandate = self.document.market, self.document.mandate
+        if market and (self.document.settings.targets or not self.follows):
+            self._checker.start(lambda *_: attainable_range(market, mandate))
+        else:
+            self._checker.cancel()
 
     @Slot()
     def _run_after_edit(self) -> None:
@@ -142,9 +149,8 @@ class Solving(QObject):
     def _show_progress(self, progress: Progress) -> None:
         if self._asked and self._pacer.due():
             self.reported.emit(f"{progress.phase}…", progress.fraction)
-            self.document.set_live(
-                replace(self._asked, frontier=progress.frontier), progress.active
-            )
+            active = None if self.proving else progress.active
+            self.document.set_live(replace(self._asked, frontier=progress.frontier), active)
 
     @Slot(object)
     def _finish(self, frontier: Frontier) -> None:
@@ -155,18 +161,14 @@ class Solving(QObject):
             self.document.set_result(replace(self._asked, frontier=frontier))
         if not self.document.stale:
             self.document.set_state(self.document.updating, None)
-        self.reported.emit(run_summary(frontier, self.proving), 1.0)
+        self._outcome = run_summary(frontier, self.proving)
 
     @Slot(object)
     def _fail(self, error: PortselError) -> None:
         asked, document = self._asked, self.document
         if asked and (asked.mandate, asked.settings) == (document.mandate, document.settings):
             document.set_state(False, error)
-        self.reported.emit("Not solved.", 0.0)
-
-    @Slot(object)
-    def _pass_check(self, span: tuple[float, float]) -> None:
-        self.range_found.emit(span)
+        self._outcome = "Not solved."
 
     @Slot(object)
     def _fail_check(self, error: PortselError) -> None:
@@ -176,7 +178,9 @@ class Solving(QObject):
     @Slot()
     def _settle(self) -> None:
         if not self.busy:
-            self.proving = False
+            if self._outcome:
+                self.reported.emit(self._outcome, 0.0)
+            self.proving, self._outcome = False, ""
             if self._soon.isActive():
                 self._soon.start(0)
             if self.document.live:

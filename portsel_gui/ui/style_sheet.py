@@ -27,7 +27,7 @@ QPushButton:hover { border-color: $faint; background: $stripe; }
 QPushButton:pressed, QPushButton:checked { background: $selection; }
 QPushButton:focus { border-color: $accent; outline: none; }
 QPushButton:disabled { color: $faint; background: transparent; }
-QPushButton::menu-indicator { subcontrol-position: right center; right: 4px; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QPushButton[role="primary"], QPushButton:default {
     background: $accent; border-color: $accent; color: $on_accent;
 }
@@ -98,6 +98,7 @@ QTabBar::tab:focus { background: $selection; }
 QTableView, QTextBrowser, QPlainTextEdit, QListWidget {
     border: 1px solid $border; border-radius: 4px;
 }
+QTableView { gridline-color: $border; }
 QTableView:focus, QListWidget:focus { border-color: $accent; }
 QHeaderView { background: $surface; }
 QHeaderView::section {

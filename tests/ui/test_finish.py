@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QSlider,
 )
 
-from portsel_gui.ui import theme
-from tests.ui.driving import open_file, wait_until, write_prices
+from portsel_gui.ui import preferences, theme
+from tests.ui.driving import open_file, press_enter, wait_until, write_prices
 
 LONG_NAMES = [f"<h1>Consolidated International Holdings and Partners, class {n}" for n in range(31)]
 
@@ -22,7 +22,7 @@ LONG_NAMES = [f"<h1>Consolidated International Holdings and Partners, class {n}"
 def open_everything(window):
     constraints = window.inputs.constraints
     for section in (window.inputs.solver, constraints.rebalancing):
-        section.heading.setChecked(True)
+        section.heading.click()
     for title in window.centre.titles:
         window.show_page(title)
         wait_until(lambda: True)
@@ -89,3 +89,18 @@ def test_text_meets_the_usual_contrast(colours):
         for ground in (colours.window, colours.surface):
             low, high = sorted((luminance(text), luminance(ground)))
             assert (high + 0.05) / (low + 0.05) >= 4.5
+
+
+def test_menu_choices_are_remembered(window):
+    for title in ("Dark", "CSV in my region's form"):
+        window.menus.actions[title].trigger()
+    assert theme.current() is theme.DARK
+    assert (preferences.text("theme"), preferences.flag("regional_csv")) == ("dark", True)
+
+
+def test_recent_file_opens_from_the_menu(window, answers, tmp_path):
+    preferences.add_recent_file(write_prices(tmp_path / "R&D.csv", ["A", "B"]))
+    window.menus.recent.aboutToShow.emit()
+    answers.expect(press_enter)
+    window.menus.recent.actions()[0].trigger()
+    assert window.document.market.names == ("A", "B")

@@ -5,6 +5,7 @@ import pytest
 from portsel_gui.model.frontier import Status
 from portsel_gui.ui import solving, theme
 from portsel_gui.ui.pacing import Pacer
+from portsel_gui.ui.rule_edits import with_asset_rules
 from tests.ui.driving import click, pixels_of, settle, type_into, wait_until
 
 LONG_RUN = {"effort": 0.2, "points": 1000, "solver": "ts:tid:0.3"}
@@ -139,3 +140,14 @@ def test_pacer_waits_longer_after_a_costly_frame(monkeypatch):
         clock.update(wall=wall, used=used)
         answers.append(pacer.due())
     assert answers == [True, False, False, True]
+
+
+def test_undo_and_prices_do_not_cost_the_result(window):
+    document, result = window.document, window.document.result
+    document.edit_mandate(max_assets=3)
+    wait_until(lambda: document.problem)
+    document.undo()
+    document.set_mandate(with_asset_rules(document.mandate, document.market.names[:1], price=5.0))
+    settle(window)
+    assert document.result is result
+    assert not (document.stale or document.problem)

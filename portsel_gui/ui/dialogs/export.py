@@ -54,7 +54,9 @@ class ExportDialog(QDialog):
         stale.setVisible(document.stale)
         self.setMinimumWidth(400)
         self.selected.toggled.connect(self._suggest_layout)
-        (self.selected if scope == "selected" else self.frontier).setChecked(True)
+        chosen = self.selected if scope == "selected" else self.frontier
+        chosen.setChecked(True)
+        chosen.setFocus()
         self._suggest_layout()
 
     def _make_controls(self, selected: int, found: int) -> None:

@@ -59,9 +59,10 @@ class GroupLimitsDialog(RulesDialog):
             if asset in market.position
         )
         limits = {(limit.column, limit.group): limit for limit in mandate.groups}
-        order = {column: place for place, column in enumerate(mandate.groupings)}
+        # Coarse groupings first: a table of sectors often has columns of company names too.
+        fineness = Counter(column for column, _ in sizes)
         rows = []
-        for key in sorted({*sizes, *limits}, key=lambda key: (order.get(key[0], -1), key[1])):
+        for key in sorted({*sizes, *limits}, key=lambda key: (fineness[key[0]], key)):
             limit = limits.get(key) or GroupLimit(*key)
             rows.append((*key, sizes[key], limit.min_weight, limit.max_weight, limit.max_assets))
         self.table.set_rows(rows, _COLUMNS)

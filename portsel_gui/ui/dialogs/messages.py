@@ -31,9 +31,12 @@ def show_news(
     title: str,
     text: str,
     icon: QMessageBox.Icon = QMessageBox.Icon.Information,
+    details: str = "",
 ) -> None:
     box = message_box(parent, title, without_flags(text))
     box.setIcon(icon)
+    box.setDetailedText(details)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Ok))
     box.exec()
     box.deleteLater()
 

@@ -15,7 +15,15 @@ from portsel_gui.ui.document import Change, Document
 from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.panels.problem_notice import ProblemNotice
 from portsel_gui.ui.typed import typed_number
-from portsel_gui.ui.widgets.basics import STRETCH, button, column, label, row, search_box
+from portsel_gui.ui.widgets.basics import (
+    STRETCH,
+    button,
+    column,
+    label,
+    row,
+    search_box,
+    tab_as_laid_out,
+)
 from portsel_gui.ui.widgets.drops import DropTarget
 from portsel_gui.ui.widgets.notice import Notice
 from portsel_gui.ui.widgets.table import Table
@@ -36,6 +44,8 @@ class RulesDialog(QDialog):
         self.table.setEditTriggers(
             Table.EditTrigger.AllEditTriggers ^ Table.EditTrigger.CurrentChanged
         )
+        self.table.setShowGrid(True)  # empty cells must look like places to type
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectItems)
         # Queued, because applying an edit can rebuild the table under its open editor.
         self.table.source.edited.connect(self._apply, Qt.ConnectionType.QueuedConnection)
         self.search = search_box("Search", self.table.set_search)
@@ -65,6 +75,7 @@ class RulesDialog(QDialog):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        tab_as_laid_out(self)
         self._refresh()
 
     @guarded

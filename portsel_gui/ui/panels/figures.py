@@ -25,6 +25,7 @@ class Figures(QFrame):
         self._units: list[QLabel] = []
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(12)
         for place, (name, tip) in enumerate(_TIPS.items()):
             value = self.values[name] = label()
             value.setFont(_large(self.font()))
@@ -57,7 +58,7 @@ class Figures(QFrame):
             ]
         for value, unit, text in zip(self.values.values(), self._units, texts, strict=True):
             value.setText(text)
-            unit.setText(units.per)
+            unit.setText(units.per if point else "")
         self.loss.setText(loss_text(point) if point else "Run, then click a point on the frontier.")
         self.risk_free.set_value(document.risk_free)
         self.risk_free.setEnabled(units.periods_per_year is not None)
@@ -74,6 +75,6 @@ class Figures(QFrame):
 
 def _large(font: QFont) -> QFont:
     large = QFont(font)
-    large.setPointSizeF(font.pointSizeF() * 1.55)
+    large.setPointSizeF(font.pointSizeF() * 1.45)
     large.setWeight(QFont.Weight.DemiBold)
     return large

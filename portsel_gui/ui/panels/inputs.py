@@ -1,6 +1,6 @@
 """The left side of the window: Instance, Constraints and Solver, over Run and Stop."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from portsel_gui.ui.document import Document
@@ -12,6 +12,9 @@ from portsel_gui.ui.panels.solver import SolverPanel
 from portsel_gui.ui.rule_tables import RuleTables
 from portsel_gui.ui.solving import Solving
 from portsel_gui.ui.widgets.basics import column
+from portsel_gui.ui.widgets.section import Section
+
+_LAYOUT_MILLISECONDS = 30
 
 
 class InputsPanel(QWidget):
@@ -35,6 +38,14 @@ class InputsPanel(QWidget):
         self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.area.setWidget(self._content)
         self.setLayout(column(self.area, self.run_bar, spacing=8))
+        for section in self.findChildren(Section):
+            section.heading.clicked.connect(lambda _=False, section=section: self._reveal(section))
+
+    def _reveal(self, section: Section) -> None:
+        if section.heading.isChecked():  # once the layout has made room for it
+            QTimer.singleShot(
+                _LAYOUT_MILLISECONDS, self, lambda: self.area.ensureWidgetVisible(section, 0, 0)
+            )
 
     def minimumSizeHint(self) -> QSize:
         scroll_bar = self.area.verticalScrollBar().sizeHint().width()

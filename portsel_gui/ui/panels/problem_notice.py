@@ -21,7 +21,7 @@ class ProblemNotice(Notice):
     def _show_problem(self) -> None:
         problem = self.document.problem
         text = without_flags(str(problem or ""))
-        if isinstance(problem, LimitsConflict) and len(problem.rules) > 1:
+        if isinstance(problem, LimitsConflict) and any(r not in text for r in problem.rules):
             text += f"\nIn conflict: {listing(problem.rules)}."
         if text != self._shown:
             self._shown = text

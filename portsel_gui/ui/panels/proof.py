@@ -1,6 +1,6 @@
 """How far from the best possible the selected portfolio can be, and Prove."""
 
-from PySide6.QtCore import Slot
+from PySide6.QtCore import Qt, Slot
 from PySide6.QtWidgets import QFrame
 
 from portsel_gui.model.frontier import Status
@@ -27,6 +27,11 @@ class ProofCard(QFrame):
             lambda: solving.prove(selected_only=False),
             "The same for every portfolio. The shaded band shrinks as it goes.",
         )
+        for each in (
+            self.prove,
+            self.prove_all,
+        ):  # a click disables it, which would shift the focus
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setLayout(column(self.verdict, row(self.prove, self.prove_all, STRETCH), margin=10))
         solving.changed.connect(self._show)
         document.subscribe(

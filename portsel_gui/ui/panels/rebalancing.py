@@ -13,7 +13,7 @@ from portsel_gui.ui.widgets.section import Section
 
 class RebalancingSection(Section):
     def __init__(self, document: Document, edit_holdings: Callable[[], object]) -> None:
-        super().__init__("Current portfolio and costs", strong=False)
+        super().__init__("Rebalancing", strong=False)
         self.document = document
         self.holdings = button("Current holdings…", edit_holdings, "What you hold today.")
         self.turnover = PercentField(
@@ -55,4 +55,4 @@ class RebalancingSection(Section):
             parts.append(f"turnover {percent(mandate.max_turnover)}")
         if mandate.cost:
             parts.append(f"cost {percent(mandate.cost)}")
-        self.set_summary(", ".join(parts) or "none")
+        self.set_summary(", ".join(parts) or "from cash, at no cost")

@@ -142,6 +142,6 @@ class Plot(QFrame):
             axis.setTickPen(colours.faint)
             axis.setTextPen(colours.muted)
             axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=5, tickLength=0)
-            axis.setTickDensity(1.5)
+            axis.setTickDensity(1.0 if side == "bottom" else 1.5)  # labels are wider than high
             axis.setLabel(html.escape(text) or None, color=colours.muted)
         self.item.showGrid(x=True, y=True, alpha=0.22)

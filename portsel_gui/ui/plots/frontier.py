@@ -60,8 +60,10 @@ class FrontierPlot(Plot):
         self.set_title("Efficient frontier" + (" (out of date)" if stale else ""))
         self.set_labels(units.volatility_label, units.return_label)
         self._keys, self._layers = [], {}
-        self._draw_background(document.result if live and document.stale else document.previous)
-        self._draw_frontier(stale)
+        self._draw_background()
+        self._draw_frontier(
+            stale, document.result if live and document.stale else document.previous
+        )
         self._draw_marks(stale, selectable=not (live and document.stale))
         self.drawn.set_layers(self._layers)
         self.set_legend(self._keys)
@@ -71,7 +73,7 @@ class FrontierPlot(Plot):
         self._forget_view()
         self.refresh()
 
-    def _draw_background(self, previous: Result | None) -> None:
+    def _draw_background(self) -> None:
         colours, market, units = theme.current(), self.document.market, self.document.units
         assert market is not None
         self._keys.append(Key("Assets", colours.faint, "o"))
@@ -82,11 +84,8 @@ class FrontierPlot(Plot):
             self._asset_dots.setData(pos=self.assets, size=6 if few else 4, pen=None, brush=brush)
         free = scene.unconstrained_places(units, self.frontier)
         self._add("Unconstrained", Layer(free, colours.muted, "dash"))
-        before = scene.frontier_line(units, previous.frontier if previous else None).places
-        mark, size = ("o", 10) if len(before) == 1 else ("line", 2)
-        self._add("Previous", Layer(before, theme.translucent(colours.accent, 0.35), mark, size))
 
-    def _draw_frontier(self, stale: bool) -> None:
+    def _draw_frontier(self, stale: bool, previous: Result | None) -> None:
         colours, line = theme.current(), self.line
         colour = colours.faint if stale else colours.accent
         shade = theme.translucent(colour, 0.22)
@@ -94,6 +93,13 @@ class FrontierPlot(Plot):
             band = np.concatenate([line.places, line.bounds[::-1]])
             mark, size = ("line", 8) if len(line.places) == 1 else ("area", 1)
             self._add("Not ruled out", Layer(band, shade, mark, size))
+        before = scene.frontier_line(
+            self.document.units, previous.frontier if previous else None
+        ).places
+        mark, size = ("o", 10) if len(before) == 1 else ("line", 2)
+        if before.shape != line.places.shape or not np.allclose(before, line.places):
+            faint = theme.translucent(colours.series[3], 0.6)
+            self._add("Previous", Layer(before, faint, mark, size))
         self._add("Frontier", Layer(line.places, colour, "line", 2))
         if len(line.places) <= _MOST_DOTS:
             self._layers["dots"] = Layer(line.places, colour, "o", 5 if len(line.places) > 1 else 9)

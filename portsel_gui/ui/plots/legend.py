@@ -51,7 +51,7 @@ class Legend(QWidget):
             for key, place in zip(self.keys, self._places(self.width()), strict=True):
                 _draw_mark(painter, key, QPointF(place.left() + 8, place.center().y()))
                 text = self.fontMetrics().elidedText(
-                    key.text, Qt.TextElideMode.ElideRight, _LONGEST
+                    key.text, Qt.TextElideMode.ElideMiddle, _LONGEST
                 )
                 painter.setPen(QColor(theme.current().muted))
                 painter.drawText(

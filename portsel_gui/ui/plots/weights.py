@@ -69,7 +69,7 @@ class WeightsPlot(Plot):
         self.item.invertY(self._named)
         if self._named:
             room = self.width() // 3 + 20
-            texts = [metrics.elidedText(n, Qt.TextElideMode.ElideRight, room) for n in names]
+            texts = [metrics.elidedText(n, Qt.TextElideMode.ElideMiddle, room) for n in names]
             self.item.getAxis("left").setTicks([list(zip(ranks, texts, strict=True))])
             # In coarse steps, so that the bars do not jump from one portfolio to the next.
             width = 10 + 40 * math.ceil(max(map(metrics.horizontalAdvance, texts)) / 40)

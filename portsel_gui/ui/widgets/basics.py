@@ -1,7 +1,8 @@
 """Labels, buttons and layouts in the window's style. Text is never read as markup."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -136,3 +137,19 @@ def search_box(name: str, typed: Callable[[str], object]) -> QLineEdit:
 def plain_title(text: str) -> str:
     """For menus and buttons, where & would mark a shortcut."""
     return text.replace("&", "&&")
+
+
+def tab_as_laid_out(parent: QWidget) -> None:
+    """Makes Tab follow the layout, whatever the order in which its widgets were added."""
+    for first, second in pairwise(_laid_out(parent.layout())):
+        QWidget.setTabOrder(first, second)
+
+
+def _laid_out(layout: QLayout | None) -> Iterator[QWidget]:
+    for index in range(layout.count() if layout else 0):
+        item = layout.itemAt(index) if layout else None
+        widget = item.widget() if item else None
+        if widget and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget
+        elif item:
+            yield from _laid_out(item.layout())

@@ -52,6 +52,7 @@ class Table(QTableView):
         self.setAccessibleName(name)
         self.setShowGrid(False)
         self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # long names often differ at the end
         self.setTabKeyNavigation(False)
         self.setAlternatingRowColors(True)
         self.setIconSize(QSize(10, 10))
@@ -132,21 +133,26 @@ class Table(QTableView):
         column, rows = self.source.columns[index], self.source.rows
         sample = rows[:: max(len(rows) // _ROWS_MEASURED, 1)]
         longest = sorted((column.text(row[index]) for row in sample), key=len)[-3:]
-        widths = map(self.fontMetrics().horizontalAdvance, [*column.title.split("\n"), *longest])
-        return min(max(widths) + _PADDING + _SWATCH_WIDTH * column.swatch, _WIDEST_TEXT)
+        texts = [*column.title.split("\n"), *longest, *column.choices]
+        widths = map(self.fontMetrics().horizontalAdvance, texts)
+        return max(widths) + _PADDING + _SWATCH_WIDTH * column.swatch
+
+    def _give(self, column: Column, width: int) -> int:
+        title = max(map(self.fontMetrics().horizontalAdvance, column.title.split("\n"))) + _PADDING
+        return 0 if column.format else max(width - max(title, _NARROWEST_TEXT), 0)
 
     def _fit_columns(self) -> None:
-        """Text gives way, or takes what is spare; numbers are never cut."""
+        """Text gives way if that spares a scroll bar; numbers and titles are never cut."""
         widths, columns = list(self._wanted), self.source.columns
         if len(widths) != len(columns):  # a change of columns resizes before they are measured
             return
-        texts = [index for index, column in enumerate(columns) if not column.format]
         spare = self.viewport().width() - sum(widths)
         if spare >= 0:
             widths = [width + spare // len(widths) for width in widths]
-        for index in sorted(texts, key=lambda each: -widths[each]):
-            given = max(min(-spare, widths[index] - _NARROWEST_TEXT), 0)
-            widths[index], spare = widths[index] - given, spare + given
+        elif (slack := sum(gives := list(map(self._give, columns, widths)))) >= -spare:
+            widths = [w + spare * give // slack for w, give in zip(widths, gives, strict=True)]
+        else:
+            widths = [min(width, _WIDEST_TEXT) for width in widths]
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width)
 

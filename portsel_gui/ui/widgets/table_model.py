@@ -56,7 +56,7 @@ class TableModel(QAbstractTableModel):
     def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
         """Keeps the selection and the scroll position when the same rows merely change value."""
         same_columns = columns is None or tuple(columns) == self.columns
-        if same_columns and rows and self._arranged(rows) == self.order:
+        if same_columns and self.order and self._arranged(rows) == self.order:
             self.rows = rows
             last = self.index(len(self.order) - 1, len(self.columns) - 1)
             self.dataChanged.emit(self.index(0, 0), last)
