@@ -20,7 +20,7 @@ _READ_HELP = {
     "sheet": "a workbook's sheet, by name or number",
     "table": "one of several tables in a file, by number or part of its title",
     "layout": "how the table is laid out",
-    "field": "the heading of the values to use, such as 'Adj Close'",
+    "field": "the heading of the values to use, such as 'Adj Close'; none: all are assets",
     "values": "what the numbers are",
     "unit": "of returns written without a %% sign",
     "frequency": "of the data",

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from portsel_gui.files.attachment import Attachment, NameMatcher, fold_label, is_cash, named
+from portsel_gui.files.attachment import Attachment, NameMatcher, is_cash, named
 from portsel_gui.files.holdings_table import WEIGHT_HEADINGS, as_weights
 from portsel_gui.files.reading.findings import quoted
 from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
 from portsel_gui.files.reading.sources import Paths
-from portsel_gui.files.reading.vocabulary import key
+from portsel_gui.files.reading.vocabulary import fold_label, key
 from portsel_gui.model.data_options import ReadOptions
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.mandate import AssetRule, Mandate

@@ -1,12 +1,12 @@
 """What reading a table of assets, groups or holdings gives, and how its names meet a market's."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from portsel_gui.files.reading.findings import Findings
 from portsel_gui.files.reading.numbers import CURRENCY_WORDS
+from portsel_gui.files.reading.vocabulary import fold_label
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Note
 from portsel_gui.model.wording import count, listing
@@ -54,11 +54,6 @@ class NameMatcher:
 
 def is_cash(name: str) -> bool:
     return _CASH.fullmatch(" ".join(re.findall(r"\w+", name.casefold()))) is not None
-
-
-def fold_label(label: str) -> str:
-    """Tech, TECH and "Tech." are one group; the ratings A+ and A- are two."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
 
 
 def named(names: Sequence[str], noun: str) -> str:

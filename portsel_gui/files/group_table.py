@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from portsel_gui.files.attachment import Attachment, fold_label
+from portsel_gui.files.attachment import Attachment
 from portsel_gui.files.reading.findings import quoted
 from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
 from portsel_gui.files.reading.sources import Paths
-from portsel_gui.files.reading.vocabulary import key
+from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, fold_label, key
 from portsel_gui.model.data_options import ReadOptions
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.mandate import GroupLimit, Mandate
@@ -72,9 +72,13 @@ def _with_groups(records: Records, mandate: Mandate) -> Records:
 
 
 def _with_limits(records: Records) -> Records:
-    """A row with no limit, such as a footer, says nothing."""
+    """A row with no limit, such as a footer, says nothing; nor does a total."""
     columns = [records.roles[role] for role in _LIMITS if role in records.roles]
-    return records.only([bool(records.grid.kinds[row, columns].any()) for row in records.rows])
+    grid, kept = records.grid, []
+    for at, row in enumerate(records.rows):
+        total = not records.name(at) and key(grid.cell(row, 0)) in SUMMARY_WORDS
+        kept.append(bool(grid.kinds[row, columns].any()) and not total)
+    return records.only(kept)
 
 
 def _figures(records: Records) -> list[list[float | None]]:

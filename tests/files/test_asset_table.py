@@ -18,6 +18,7 @@ RULES = {
 SAME = [
     PLAIN,
     PLAIN.replace(",", ";").replace("0.25", "25 %").replace("0.003", "0,003"),
+    PLAIN.replace("sector\n", "sector\n,%,,bps,\n").replace("0.25", "25").replace("0.003", "30"),
     "Limits, as agreed\nVersion,3\n" + PLAIN + "Source: made up\n",
     "sector\tTicker\tMax Weight (%)\tHOLD\tCost (bps)\nTech\tna\t25\t\t\n"
     "Banks\t5\t\tRequired\t30\nＴＥＣＨ.\tBRU\u0308K\t-\tEXCLUDED\tn/a\n",
@@ -34,7 +35,9 @@ def read(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-@pytest.mark.parametrize("text", SAME, ids=["plain", "regional", "titled", "spelt otherwise"])
+@pytest.mark.parametrize(
+    "text", SAME, ids=["plain", "regional", "units", "titled", "spelt otherwise"]
+)
 def test_one_table(text, encoding, read):
     table = read(text, encoding=encoding)
     assert table.mandate.assets == RULES

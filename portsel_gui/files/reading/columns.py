@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from portsel_gui.files.reading.blocks import Block
-from portsel_gui.files.reading.findings import Findings
+from portsel_gui.files.reading.findings import Findings, quoted
 from portsel_gui.files.reading.grid import count_down, run_of
 from portsel_gui.files.reading.headings import Labels, name_row
 from portsel_gui.files.reading.numbers import DATE, MISSING, NUMBER, TEXT
@@ -35,6 +35,7 @@ def sort_columns(block: Block, findings: Findings) -> Columns:
     rows = [grid.row(row) for row in block.headings]
     labels = name_row(block, rows, numeric) or [""] * grid.width
     _check_row_lengths(block, findings)
+    _check_heading_length(block, labels)
     columns = Columns(labels, [], [], [])
     only_marks = count_down(kinds == MISSING)
     for column in others:
@@ -76,6 +77,19 @@ def _counts_rows(block: Block, column: int, label: str, numeric: list[int]) -> b
         or unnamed
         or (word in CALENDAR_WORDS and bool(block.date_columns))
     )
+
+
+def _check_heading_length(block: Block, labels: Labels) -> None:
+    """A name that holds the separator moves every later name to the wrong column."""
+    grid = block.grid
+    if grid.separator and not grid.flipped:
+        width = int(grid.widths[block.rows].max())
+        if any(labels[width:]):
+            raise InputError(
+                f"There are {sum(map(bool, labels))} headings, the last being "
+                f"{quoted(next(filter(None, reversed(labels))))}, over lines of {width} cells.",
+                "Put a name that contains the separator in quotes, or delete the spare heading.",
+            )
 
 
 def _check_row_lengths(block: Block, findings: Findings) -> None:

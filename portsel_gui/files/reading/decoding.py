@@ -94,9 +94,7 @@ def _from_legacy(data: bytes, findings: Findings) -> bytes:
     lines = (line[:_SAMPLE] for line in io.BytesIO(data) if not line.isascii())
     sample = b" ".join(itertools.islice(lines, 200))[:_SAMPLE]
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(sample))) or [b""]
-    # Asian code pages pass for UTF-8 by chance, but hardly ever in half of their letters.
-    letters = re.findall("[^\0-\x7f]", sample.decode(errors="replace"))
-    if 2 * letters.count("\ufffd") <= len(letters) and _is_mostly_latin(words):
+    if _is_mostly_utf8(sample):
         return _from_mixed(data, findings)
     encoding = _code_page(words, data)
     findings.record("encoding", encoding, ENCODINGS)
@@ -118,6 +116,13 @@ def _from_mixed(data: bytes, findings: Findings) -> bytes:
     findings.warn("Some letters are not UTF-8, and were read as cp1252. Check them (--encoding).")
     pieces = _pieces(data, "utf-8", "surrogateescape")
     return b"".join(re.sub("[\udc80-\udcff]+", mend, text).encode() for text in pieces)
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    """Asian code pages pass for UTF-8 here and there, but not as Latin letters, nor throughout."""
+    letters = re.findall("[^\0-\x7f]", sample.decode(errors="replace"))
+    latin = sum(letter < "\u0180" for letter in letters)
+    return 2 * latin >= len(letters) or 10 * letters.count("\ufffd") <= len(letters)
 
 
 def _is_mostly_latin(words: list[bytes]) -> bool:

@@ -19,6 +19,7 @@ from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import listing
 
 Labels = list[str]  # one for each column of the grid
+NO_FIELD = "none"  # the headings are assets' names, whatever they look like
 _MOST_FIELDS = 40
 
 
@@ -30,6 +31,10 @@ class Headings:
 
 def read_headings(block: Block, valued: list[int], findings: Findings) -> Headings:
     rows = [block.grid.row(row) for row in block.headings]
+    if findings.options.field == NO_FIELD:
+        findings.record("field", NO_FIELD, [NO_FIELD])
+        names = name_row(block, rows, valued)
+        return Headings({c: names[c] for c in valued}) if names else _unnamed(valued, findings)
     fields = _field_row(block, rows, valued, findings)
     if fields is not None:
         others = [labels for labels in rows if labels is not fields]
@@ -80,9 +85,15 @@ def choose_field(fields: Sequence[str], findings: Findings) -> str:
 
 
 def are_fields(labels: Sequence[str]) -> bool:
-    """LOW, OPEN and NAV are tickers too, so one such word is not enough."""
+    """Not so LOW and NAV, which are tickers too; nor Close (A) and Close (B)."""
     different = set(filter(None, labels))
-    if len(different) > _MOST_FIELDS or all(field_rank(label) is None for label in different):
+    ranks = {field_rank(label) for label in different} - {None}
+    if len(different) > _MOST_FIELDS or not ranks:
+        return False
+    if len(different) > 1 and (
+        all(label.isupper() and len(label) <= 4 for label in different)
+        or len(set(map(key, different))) == 1 != len(set(map(str.casefold, different)))
+    ):
         return False
     known = sum(map(is_field, different))
     return 2 * known > len(different) or any(map(is_close, different))
@@ -94,6 +105,8 @@ def _field_row(
     wanted = findings.options.field
     for labels in reversed(rows):
         heads = [labels[column] for column in valued]
+        if len(heads) <= _MOST_FIELDS and _split_labels(heads):
+            return None
         if are_fields(heads) or (wanted and key(wanted) in map(key, heads)):
             return labels
     # Unknown fields show as two rows that tell the columns apart only together.
@@ -136,6 +149,8 @@ def _by_field(
         for date in block.date_columns[:1]:
             upper[date] = labels[date]
     if len(columns) == 1:
+        if len(valued) > 1:
+            findings.record("field", field, [*findings.guesses["field"].choices, NO_FIELD])
         # A title that happens to reach over the column is not the asset's name.
         corner = block.date_columns[0] if block.date_columns else 0
         stated = [row for row in spread if key(row[corner]) in ASSET_WORDS]
@@ -168,6 +183,8 @@ def _split_labels(labels: Labels) -> list[tuple[str, str]] | None:
     parts = []
     for label in labels:
         label = label.strip("()[]'\" ")
+        if is_field(label.replace("(", " ")):
+            return None
         cuts = [
             (label[: m.start()], label[m.end() :]) for m in re.finditer(r"[ ._:|,'\"(-]+", label)
         ]

@@ -1,5 +1,6 @@
 """Tables with a row for each date and asset."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -7,15 +8,16 @@ import numpy as np
 from portsel_gui.files.reading import size_limits
 from portsel_gui.files.reading.blocks import Block
 from portsel_gui.files.reading.columns import Columns
-from portsel_gui.files.reading.dates import read_days
+from portsel_gui.files.reading.dates import Days, read_days
 from portsel_gui.files.reading.figures import read_figures
 from portsel_gui.files.reading.findings import Findings, NoTable
 from portsel_gui.files.reading.headings import are_fields, choose_field
 from portsel_gui.files.reading.panel import Panel, from_observations, settle_signs
-from portsel_gui.files.reading.vocabulary import ASSET_WORDS, key
+from portsel_gui.files.reading.vocabulary import ASSET_WORDS, fold_label, key
 from portsel_gui.files.reading.wide import main_date_column, require_dates, with_months
 from portsel_gui.model.arrays import Indices
 from portsel_gui.model.errors import InputError
+from portsel_gui.model.wording import listing
 
 
 def find_name_column(block: Block, columns: Columns, insist: bool) -> int | None:
@@ -62,10 +64,28 @@ def read_long(block: Block, columns: Columns, name_column: int, findings: Findin
     if "" in names and (nameless := assets == names.index("")).any():
         place = grid.place(int(rows[nameless.argmax()]), name_column)
         raise InputError("There is a figure but no name.", "Name its asset.", place=place)
+    names, assets = _join_spellings(names, assets, days, findings)
     panel = from_observations(
         names, days, assets, values, lambda at: grid.place(int(rows[at])), findings
     )
     return replace(panel, sign=sign, field=field, title=block.title)
+
+
+def _join_spellings(
+    names: list[str], assets: Indices, days: Days, findings: Findings
+) -> tuple[list[str], Indices]:
+    """ALDR and "aldr" are one asset, unless they have a date in common."""
+    spellings = defaultdict(list)
+    for asset, name in enumerate(names):
+        spellings[fold_label(name)].append(asset)
+    owner = np.arange(len(names))
+    for alike in (alike for alike in spellings.values() if len(alike) > 1):
+        rows = np.isin(assets, alike)
+        if len(np.unique(days[rows])) == rows.sum():
+            owner[alike] = usual = np.bincount(assets[rows], minlength=len(names)).argmax()
+            findings.note(f"{listing([names[a] for a in alike])} are read as one, {names[usual]}.")
+    kept, renumbered = np.unique(owner, return_inverse=True)
+    return [names[asset] for asset in kept], renumbered[assets]
 
 
 def _values(

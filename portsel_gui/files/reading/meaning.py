@@ -50,6 +50,11 @@ def interpret(panel: Panel, findings: Findings) -> Dataset:
         values = np.expm1(np.minimum(values, 700))
     elif kind == "gross-returns":
         values = values - 1
+    if len(names) > 1 and not values[0].any():
+        findings.warn(
+            f"Every return for {moment(dates, 0)} is 0, and is used. If that row is only a "
+            "placeholder, start after it (--start)."
+        )
     _refuse(names, values, dates, values < -1, "a return of {:.2%}", _RETURN_REMEDY)
     return Dataset(names, "returns", values, dates, frequency=frequency)
 
@@ -145,7 +150,13 @@ def _unit(values: Floats, shape: _Shape, kind: str, panel: Panel, frequency: str
     yearly = typical * PERIODS_PER_YEAR[frequency or "monthly"] ** 0.5
     if says_percent(f"{panel.field} {panel.title}") or yearly > _SURELY_PERCENT:
         return "percent"
-    if yearly < _SURELY_FRACTIONS:
+    # Large figures with two decimals at most are how percentages are written.
+    coarse = (
+        typical > 0.1
+        and frequency != "yearly"
+        and not (values != values.round(2))[values == values].any()
+    )
+    if yearly < _SURELY_FRACTIONS and not coarse:
         return "fraction"
     if np.count_nonzero(values < -1) > 1:
         return "percent"

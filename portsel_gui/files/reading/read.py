@@ -63,6 +63,7 @@ class _Haul:
     squares: list[Square] = field(default_factory=list)
     undated: list[Grid] = field(default_factory=list)  # may hold the lists that go with a matrix
     unused: list[InputError] = field(default_factory=list)
+    shown: dict[str, set[str]] = field(default_factory=dict)  # values of _SHARED_OPTIONS
     finished: Dataset | None = None
     values: int = 0
 
@@ -112,6 +113,8 @@ def _take(source: Source, options: ReadOptions, haul: _Haul, alone: bool) -> Non
             for note in findings.notes
         ]
     haul.findings.absorb(findings)
+    for option in findings.guesses.keys() & _SHARED_OPTIONS:
+        haul.shown.setdefault(option, set()).add(findings.guesses[option].value)
 
 
 def _take_cells(
@@ -146,8 +149,7 @@ def _answer_from_siblings(
     questions: list[tuple[Source, Ambiguous]], haul: _Haul, sources: list[Source]
 ) -> None:
     """A short file may not show its date order or decimal mark, where those beside it do."""
-    guesses = haul.findings.guesses
-    known = {option: guesses[option].value for option in _SHARED_OPTIONS if option in guesses}
+    known = {option: min(values) for option, values in haul.shown.items() if len(values) == 1}
     for source, question in questions:
         if question.option not in known:
             raise question

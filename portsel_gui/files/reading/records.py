@@ -12,7 +12,7 @@ from portsel_gui.files.reading.cells import read_cells
 from portsel_gui.files.reading.figures import Figures, read_figures
 from portsel_gui.files.reading.findings import Findings, in_file, quoted
 from portsel_gui.files.reading.grid import Grid
-from portsel_gui.files.reading.numbers import MISSING
+from portsel_gui.files.reading.numbers import CURRENCY_WORDS, MISSING
 from portsel_gui.files.reading.sources import Paths, find_sources
 from portsel_gui.files.reading.vocabulary import (
     ASSET_WORDS,
@@ -28,6 +28,7 @@ from portsel_gui.model.errors import InputError
 Roles = Mapping[str, str]  # a column's role, and the other headings that it goes by
 Finder = Callable[[str], str | None]
 _HEADER_ROWS = 30
+_UNIT_CELL = re.compile(rf"[(\[].*[)\]]|%|percent|bps?|units?|shares|{CURRENCY_WORDS}")
 _UNIT = re.compile(r"(?<![a-z])(in )?(pct|percent|bps?)\b")
 
 
@@ -147,6 +148,11 @@ def find_records(
         if role:
             columns[role] = column
     rows = [row for row in range(header + 1, grid.height) if grid.row(row) != headings]
+    if rows and header >= 0 and _holds_units(grid.row(rows[0])):
+        pairs = zip(headings, grid.row(rows.pop(0)), strict=True)
+        headings = [
+            f"{h} ({u})" if u and c in columns.values() else h for c, (h, u) in enumerate(pairs)
+        ]
     records = Records(grid, headings, rows, columns, findings)
     if not rows:
         raise InputError("It has headings but no rows.", "Add a row for each entry.")
@@ -159,6 +165,15 @@ def meant_as(heading: str, roles: Roles) -> str | None:
     by_key = {key(role): role for role in roles}
     close = difflib.get_close_matches(_heading_key(heading), by_key, 1, 0.8)
     return by_key[close[0]] if close else None
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """A second row of headings, such as ",%,%,USD"."""
+    return (
+        not cells[0]
+        and all(not cell or (len(cell) <= 12 and not re.search(r"\d", cell)) for cell in cells)
+        and any(_UNIT_CELL.fullmatch(cell.casefold()) for cell in cells)
+    )
 
 
 def _heading_key(heading: str) -> str:

@@ -46,7 +46,7 @@ def find_squares(grid: Grid) -> list[Square]:
     if grid.height > 3 * size_limits.MOST_ASSETS:
         return []
     squares: list[Square] = []
-    down = {c: grid.column(c) for c in range(min(grid.width, _LABEL_COLUMNS))}
+    down = {c: grid.column(c) for c in (*range(grid.width)[:_LABEL_COLUMNS], grid.width - 1)}
     for header in _possible_headers(grid):
         if squares and header <= max(squares[-1].rows):
             continue
@@ -68,13 +68,24 @@ def find_labelled(
         labels, codes = grid.distinct(texts[:, 0], texts[:, 1])
         heads = [moment_key(label) in words and label not in exact for label in labels]
         for row, column in texts[np.array(heads, bool)[codes]].tolist():
-            for beside in np.flatnonzero(grid.kinds[row + 1 : row + 2].any(axis=0)).tolist():
-                if beside == column or _fold(grid.cell(row + 1, beside)) not in folded:
-                    continue
-                rows = _rows_of(names, grid.column(beside), row)
-                if len(rows) == len(names) and grid.numeric[list(rows.values()), column].any():
-                    ordered = [rows[name] for name in names]
-                    return Labelled(grid, grid.cell(row, column), ordered, column)
+            if found := _under(grid, row, column, names, folded):
+                return found
+    return None
+
+
+def _under(
+    grid: Grid, row: int, column: int, names: list[str], folded: set[str]
+) -> Labelled | None:
+    """The list under this heading, and under its unit if the next row gives one."""
+    label = grid.cell(row, column)
+    if row + 2 < grid.height and not grid.numeric[row + 1].any():
+        row += 1
+        label = f"{label} {grid.cell(row, column)}".strip()
+    for beside, cell in enumerate(grid.row(row + 1) if row + 1 < grid.height else ()):
+        if beside != column and grid.kinds[row + 1, beside] and _fold(cell) in folded:
+            rows = _rows_of(names, grid.column(beside), row)
+            if len(rows) == len(names) and grid.numeric[list(rows.values()), column].any():
+                return Labelled(grid, label, [rows[name] for name in names], column)
     return None
 
 
@@ -101,7 +112,8 @@ def _rows_of(names: Sequence[str], labels: list[str], header: int) -> dict[str, 
 def _square(
     grid: Grid, header: int, across: list[str], label_column: int, down: list[str]
 ) -> Square | None:
-    heads = {c: across[c] for c in range(label_column + 1, grid.width) if across[c]}
+    beside = range(label_column + 1, grid.width) or range(label_column)
+    heads = {c: across[c] for c in beside if across[c]}
     rows = _rows_of(list(heads.values()), down, header)
     named = {c: name for c, name in heads.items() if name in rows}
     if not named or not grid.numeric[rows[named[min(named)]], min(named)]:
@@ -131,7 +143,7 @@ def _require_whole(square: Square, heads: dict[int, str], down: list[str]) -> No
     columns, rows = set(square.columns), set(square.rows)
     for column, name in heads.items():
         outside = column in columns or moment_key(name) in spare
-        if not outside and column >= square.columns[0] and grid.numeric[square.rows, column].any():
+        if not outside and column > square.columns[0] and grid.numeric[square.rows, column].any():
             raise InputError(
                 f"{name} has a column of the matrix but no row.",
                 "Add the row, or delete the column. The file may be cut short.",

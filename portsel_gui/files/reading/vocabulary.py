@@ -19,6 +19,11 @@ def key(label: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+def fold_label(label: str) -> str:
+    """Tech, TECH and "Tech." are one label; the ratings A+ and A- are two."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;")
+
+
 _ASSET_WORDS = (  # best first
     "asset ticker symbol tickersymbol tic ric code tscode securityid assetid instrument security "
     "stock fund isin sedol cusip wkn permno identifier id assetname name company holding "

@@ -15,6 +15,7 @@ _WORDS = {
         "date-per-asset": "Dates beside each asset",
         "moments": "Returns and a matrix",
     },
+    "field": {"none": "All: each is an asset"},
     "values": {"log-returns": "Log returns", "gross-returns": "Returns plus 1"},
     "unit": {"percent": "Percent (5 is 5%)", "fraction": "Fractions (0.05 is 5%)"},
     "date_order": {
@@ -36,9 +37,7 @@ _AS_WRITTEN = ("sheet", "table", "field", "encoding")
 
 
 def in_words(option: str, value: str) -> str:
-    if option in _AS_WRITTEN:
-        return value
-    return _WORDS.get(option, {}).get(value, value.capitalize())
+    return _WORDS.get(option, {}).get(value, value if option in _AS_WRITTEN else value.capitalize())
 
 
 class ChoiceBox(QComboBox):

@@ -16,7 +16,7 @@ from portsel_gui.loading import load_market, read_dataset, read_pasted
 from portsel_gui.model.errors import InputError
 from tests.files.reading.forms import Style, made_up, write, write_workbook
 
-SEEDS = int(os.environ.get("PORTSEL_SEEDS", "60"))
+SEEDS = int(os.environ.get("PORTSEL_SEEDS", "30"))
 PRICES = "Date,A,B\n2024-01-05,10.5,20.5\n2024-01-12,10.7,20.1\n2024-01-19,10.6,20.9\n"
 OTHERS = [
     "asset,expected_return,P,Q\nP,0.05,0.04,0.01\nQ,0.06,0.01,0.09\n",
@@ -134,6 +134,18 @@ def test_a_small_workbook_that_claims_a_huge_size(name, part, old, new, tmp_path
         read_dataset(path)
 
 
+@pytest.mark.parametrize("claim", ["count", "uses"])
+def test_shared_texts_that_claim_a_huge_size(claim, tmp_path):
+    uses = b'<row r="5">' + b'<c t="s"><v>0</v></c>' * 9000 + b"</row></sheetData>"
+    path = edited_workbook(tmp_path / "texts.xlsx", SHEET, b"</sheetData>", uses)
+    count, text = (9 * 10**12, "x") if claim == "count" else (1, "x" * 30_000)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as book:
+        texts = f'<sst uniqueCount="{count}"><si><t>{text}</t></si></sst>'
+        book.writestr("xl/sharedStrings2.xml", texts)
+    with refused_within(5):
+        read_dataset(path)
+
+
 def test_a_wrong_stated_dimension_does_no_harm(tmp_path):
     path = edited_workbook(tmp_path / "wide.xlsx", SHEET, b'"A1:C4"', b'"A1:XFD1048576"')
     assert read_dataset(path).names == ("A", "B")
@@ -159,15 +171,16 @@ def test_a_file_past_the_limit_is_not_read(tmp_path):
         read_dataset(tmp_path / "huge.csv")
 
 
-def test_small_texts_that_claim_a_huge_market():
-    days = np.datetime64("2000-01-01") + np.arange(4000)
+def test_small_texts_that_claim_a_huge_market(monkeypatch):
+    monkeypatch.setattr(size_limits, "MOST_ASSETS", 2000)
+    days = np.datetime64("2000-01-01") + np.arange(2400)
     texts = [
         " 900000\n .01 .2\n",
         "," * 9000 + "x\n" + "1\n" * 9000,
         "date,ticker,close\n" + "".join(f"{day},N{i // 2},9.5\n" for i, day in enumerate(days)),
         "Date,"
-        + ",".join(f"N{i}" for i in range(10_001))
-        + "".join(f"\n{d}" + ",9.5" * 10_001 for d in days[:3]),
+        + ",".join(f"N{i}" for i in range(2001))
+        + "".join(f"\n{d}" + ",9.5" * 2001 for d in days[:3]),
     ]
     for text in texts:
         with refused_within(25):

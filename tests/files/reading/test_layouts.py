@@ -51,6 +51,10 @@ SAME = {
     + lines("{d},1.5,{a},1.5,{b}"),
     "fields down": "date,ticker,field,value\n"
     + lines("{d},A,close,{a}\n{d},A,volume,7\n{d},B,close,{b}"),
+    "fields in brackets": "Date,Close (A),Volume (A),Close (B),Volume (B)\n"
+    + lines("{d},{a},5,{b},6"),
+    "long, in mixed case": "date,ticker,close\n"
+    + lines("{d},A,{a}\n{d},B,{b}").replace("12,A,", "12,a,"),
     "long, bare": lines("A,{d},{a}") + lines("B,{d},{b}"),
     "long, more columns": "name,symbol,date,ccy,close,adj_close\n"
     + lines("Alpha,A,{d},USD,1.5,{a}\nBeta,B,{d},EUR,1.5,{b}"),
@@ -85,6 +89,8 @@ def test_one_market(form):
         ("2020", "1925"),
         ("LOW", "OPEN"),
         ("NAV", "DAY"),
+        ("LOW", "NAV"),
+        ("Close (A)", "Close (B)"),
         ("TRUE", "1.5"),
     ],
 )
@@ -93,6 +99,19 @@ def test_names_stay_as_typed(names, corner):
     if names[1] == "1.5" and not corner:
         names = ("TRUE", "1E5")
     assert_same(read_pasted(f"{corner},{','.join(names)}\n{BODY}"), names)
+
+
+def test_headings_that_look_like_fields_can_be_taken_as_names():
+    text = "Date,Value,Low\n" + BODY
+    assert "none" in {g.option: g.choices for g in read_pasted(text).guesses}["field"]
+    assert_same(read_pasted(text, ReadOptions(field="none")), ("Value", "Low"))
+
+
+def test_a_stray_windows_letter_in_utf8(tmp_path):
+    (tmp_path / "p.csv").write_bytes(
+        "Date,BRÜK,".encode() + "Zoë\n".encode("cp1252") + BODY.encode()
+    )
+    assert_same(read_dataset(tmp_path / "p.csv"), ("BRÜK", "Zoë"))
 
 
 def test_names_that_we_or_excel_protected():
@@ -131,6 +150,7 @@ def test_code_pages_are_found_and_reported(encoding, names, tmp_path):
         (PLAIN.replace("01-26", "01-32"), "line 5.*is not a date"),
         (PLAIN.replace("2024-01-12", ""), "line 3.*no date"),
         (PLAIN.replace("01-12", "01-05"), "line 2 and line 3: A has two values for 2024-01-05"),
+        (PLAIN.replace("A", "Acme, Inc."), "4 headings, the last being “B”, over lines of 3"),
         (PLAIN.replace("B", "A"), "column 2 and column 3: A is there twice"),
         (PLAIN.replace(",", " ").replace(" 10.7", ""), "line 3: It has 2 cells"),
         ("Date,A\n13/01/2024,1.5\n01/20/2024,1.6\n27/01/2024,1.7\n", "line 3.*when read day-first"),

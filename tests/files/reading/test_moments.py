@@ -21,6 +21,8 @@ SAME = {
     "correlations": "Asset,Return,Volatility,P,Q\nP,5%,20%,1,0.5\nQ,6%,30%,0.5,1\n",
     "one triangle": "Asset,Return (%),Std. dev. (%),P,Q\nP,5,20,1\nQ,6,30,0.5,1\n",
     "percent correlations": ",Mean,Vol,P,Q\nP,0.05,0.2,100%,50%\nQ,0.06,0.3,,100%\n",
+    "units row": "Asset,Return,Vol,P,Q\n,%,%,,\nP,5,20,1,0.5\nQ,6,30,0.5,1\n",
+    "names last": "P,Q,Mean,Asset\n0.04,0.03,0.05,P\n0.03,0.09,0.06,Q\n",
     "both matrices": ",P,Q\nP,1,0.5\nQ,0.5,1\n\n" + OURS,
     "OR-Library": " 2\r\n .05 .2\r\n .06 .3\r\n 1 1 1.0\r\n 1 2 .5\r\n 2 2 1.0\r\n",
 }

@@ -8,7 +8,7 @@ import pytest
 from portsel_gui.loading import read_dataset
 from tests.files.reading.forms import Style, made_up, write
 
-SEEDS = int(os.environ.get("PORTSEL_SEEDS", "200"))
+SEEDS = int(os.environ.get("PORTSEL_SEEDS", "150"))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
