@@ -52,9 +52,8 @@ def answer(sweep: Sweep, step: Step | None, units: Units) -> str:
     if step is None or present is None or step is present:
         return ""
     change = units.shown_volatility(sweep.change(step))
-    where = "on average over the frontier"
-    if len(sweep.targets) == 1:
-        where = f"at a return of {units.return_text(sweep.targets[0])}"
+    low, high = (units.return_text(end(sweep.targets)) for end in (min, max))
+    where = f"at a return of {low}" if low == high else f"averaged over returns of {low} to {high}"
     before, after = (units.volatility_text(each.volatility) for each in (present, step))
     effect = (
         f"{'cut' if change < 0 else 'raise'} volatility by {number_text(abs(change))} points, "
