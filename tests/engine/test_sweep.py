@@ -49,7 +49,7 @@ def test_a_weak_solver_cannot_make_a_looser_limit_look_dearer():
 
 def test_a_value_that_cannot_be_met_says_why_and_the_rest_go_on():
     conflict, fine = sweep_limit(MARKET, MANDATE, SETTINGS, "max_weight", [0.2, 0.5]).steps
-    assert conflict.problem and not conflict.found
+    assert "reach only 80%" in conflict.problem and not conflict.found
     assert fine.found == 5
     with pytest.raises(LimitsConflict):
         sweep_limit(MARKET, MANDATE, SETTINGS, "max_weight", [0.1, 0.2])
