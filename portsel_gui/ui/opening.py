@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QEventLoop
 from PySide6.QtWidgets import QApplication, QWidget
 
 from portsel_gui.files.asset_table import read_asset_table
@@ -112,8 +113,10 @@ class Opening:
         self, origin: tuple[Path, ...], **what: Any
     ) -> tuple[Source, Market] | None:
         dialog = ImportDialog(self.window, **what)
+        _let_window_catch_up()
         data = dialog.result_data if dialog.exec() else None
         dialog.deleteLater()
+        _let_window_catch_up()
         if data is None:
             return None
         return Source(data.dataset, data.read_options, data.estimate_options, origin), data.market
@@ -154,6 +157,11 @@ class Opening:
             # Earlier steps count the horizon in other periods, so they cannot be restored.
             document.reset_mandate(carry_over.carried_mandate(document.mandate, old, market))
             document.set_settings(carry_over.carried_settings(document.settings, old, market))
+
+
+def _let_window_catch_up() -> None:
+    """Building the large dialog, showing it, and redrawing after it would add up to a stall."""
+    QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
 def sample_project() -> tuple[Project, Market]:

@@ -4,10 +4,10 @@ import math
 import re
 from collections import Counter
 
-from portsel_gui.model.frontier import Frontier, Point, Status
+from portsel_gui.model.frontier import OPTIMALITY_GAP, Frontier, Point, Status
 from portsel_gui.model.market import Market
 from portsel_gui.model.wording import count
-from portsel_gui.ui.units import Units, number_text, percent_text
+from portsel_gui.ui.units import Units, number_text
 
 _WITHOUT_PORTFOLIO = {
     Status.INFEASIBLE: "out of reach",
@@ -43,7 +43,7 @@ def rounded_up(fraction: float) -> str:
 def loss_text(point: Point) -> str:
     if math.isnan(point.loss):
         return "Loss against the unconstrained frontier: not defined, since that has no risk here"
-    return f"Loss against the unconstrained frontier: {percent_text(point.loss)} more variance"
+    return f"Loss against the unconstrained frontier: {_loss(point.loss)} more variance"
 
 
 def figures_text(units: Units, expected_return: float, volatility: float) -> str:
@@ -74,10 +74,15 @@ def run_summary(frontier: Frontier, proving: bool = False) -> str:
         if statuses[status]
     ]
     if not math.isnan(frontier.average_loss):
-        parts.append(f"average loss {percent_text(frontier.average_loss)}")
+        parts.append(f"average loss {_loss(frontier.average_loss)}")
     return f"{'Stopped: ' if frontier.stopped else ''}{', '.join(parts)}."
 
 
 def without_flags(message: str) -> str:
     """Drops the hints, such as "(--min-weight)", that are meant for the command line."""
     return re.sub(r" \(--[a-z][^()]*\)", "", message)
+
+
+def _loss(fraction: float) -> str:
+    """A small loss keeps its digits, unless it is only rounding."""
+    return f"{number_text(100 * fraction if fraction > OPTIMALITY_GAP else 0)}%"

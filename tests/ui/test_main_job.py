@@ -138,6 +138,8 @@ def test_cancelled_open_changes_nothing(window, answers, tmp_path):
 def test_one_click_leaves_out_an_asset_with_a_warning(window, answers, tmp_path):
     open_file(window, answers, write_prices(tmp_path / "p.csv", NAMES, jump_in="AT&T"))
     assert "warning" in window.inputs.instance.notes.text()
+    window.document.select([49])  # the false jump makes it the best earner
+    assert "AT&T" in window.selected.suspects.text()
 
     def exclude(dialog):
         dialog.notes.setCurrentRow([note.asset for note in dialog.notes.notes].index("AT&T"))

@@ -64,7 +64,7 @@ class Figures(QFrame):
         self.risk_free.setEnabled(units.periods_per_year is not None)
         tip = "For the Sharpe ratio."
         if units.periods_per_year is None:
-            tip = "Not applied, since the data's frequency is unknown. State it under Estimates."
+            tip = "It needs the data's frequency: open the file again, and choose one there."
         describe(self.risk_free, "Risk-free rate per year", tip)
         self._show_staleness()
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from portsel_gui.model.wording import listing
 from portsel_gui.ui.analysis.limits_view import LimitsView
 from portsel_gui.ui.dialogs.naming import ask_name
 from portsel_gui.ui.document import Change, Document
@@ -26,6 +27,7 @@ class SelectedPanel(QWidget):
         self.figures, self.proof = Figures(document), ProofCard(document, solving)
         self.holdings = Table("Holdings", _COLUMNS, "The holdings show here.")
         add_hold_actions(document, self.holdings)
+        self.suspects = label(role="warning", wrap=True)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Details of the selected portfolio")
         self.tabs.addTab(self.holdings, "Holdings")
@@ -34,7 +36,14 @@ class SelectedPanel(QWidget):
         self.export = button("Export…", export, "Writes portfolios to a CSV file.", "primary")
         heading = column(label("Selected portfolio", "heading"), self.caption, spacing=1)
         heading.setContentsMargins(0, 2, 0, 0)
-        parts = (heading, self.figures, self.proof, self.tabs, row(self.keep, self.export))
+        parts = (
+            heading,
+            self.figures,
+            self.proof,
+            self.tabs,
+            self.suspects,
+            row(self.keep, self.export),
+        )
         layout = column(*parts)
         layout.setStretch(3, 1)
         self.setLayout(layout)
@@ -58,6 +67,11 @@ class SelectedPanel(QWidget):
         holdings = sorted(found.holdings.items(), key=lambda held: -held[1]) if found else []
         self.holdings.set_rows(holdings)
         self.tabs.setTabText(0, f"Holdings ({len(holdings):,})" if found else "Holdings")
+        notes = self.document.result.market.notes if self.document.result else ()
+        suspect = {note.asset for note in notes if note.warning}
+        doubtful = [name for name, _ in holdings if name in suspect]
+        self.suspects.setText(f"The data of {listing(doubtful, 3)} has warnings.")
+        self.suspects.setVisible(bool(doubtful))
         self.keep.setEnabled(found is not None)
         self.export.setEnabled(found is not None)
 

@@ -47,7 +47,9 @@ class CostPlot(Plot):
             return
         self._shown = (trace, units, theme.current())
         self.set_empty("")
-        self.set_title(f"Search at a return of {units.return_text(point.target)}")
+        at_once = len(trace.iteration) == 1 and point.status is Status.OPTIMAL
+        what = "No search needed" if at_once else "Search"
+        self.set_title(f"{what} at a return of {units.return_text(point.target)}")
         self.set_labels("Iteration", "Cost (vol., %)")
         self._draw(trace)
 
