@@ -82,9 +82,13 @@ class Environment:
 
     def _install_dependencies(self, extras: Sequence[str]) -> None:
         wanted = self._requirements(extras)
-        # Most of these packages' modules are never imported, so byte-compiling them is waste.
-        self._run("Installing dependencies", self._pip("--no-compile", *wanted))
-        kept = set(self._stamp().get("installed", [])) & set(self._requirements(self._extras()))
+        installed, own = set(self._stamp().get("installed", [])), self._requirements(())
+        if not installed.issuperset(own):
+            self._run("Installing dependencies", self._pip(*own))
+        if not installed.union(own).issuperset(wanted):
+            # Most of their modules are never imported, so byte-compiling them is waste.
+            self._run("Installing tools", self._pip("--no-compile", *wanted))
+        kept = installed & set(self._requirements(self._extras()))
         self._record(installed=sorted(kept | set(wanted)))
 
     def _install_project(self) -> None:

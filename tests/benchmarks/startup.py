@@ -36,6 +36,7 @@ def seconds_to_window(command, display, screen):
             "QT_QPA_PLATFORM": "xcb",
             "PORTSEL_HOME": home,
         }
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)  # it would flatter the bundle
         start = time.perf_counter()
         with running(command, env=variables, stderr=subprocess.DEVNULL) as process:
             while not screen.any():

@@ -88,7 +88,7 @@ def test_a_changed_dependency_is_installed(root):
 
 
 def test_an_extra_is_installed_once_and_compiles_nothing(root):
-    assert list(launch(root, ["test"])) == ["Installing dependencies"]
+    assert list(launch(root, ["test"])) == ["Installing tools"]
     assert launch(root) == launch(root, ["test"]) == {}
     with pytest.raises(SetupError, match="no extra named tests"):
         launch(root, ["tests"])
