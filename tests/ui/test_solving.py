@@ -1,6 +1,8 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from portsel_gui.model.frontier import Status
 from portsel_gui.ui import solving, theme
@@ -151,3 +153,11 @@ def test_undo_and_prices_do_not_cost_the_result(window):
     settle(window)
     assert document.result is result
     assert not (document.stale or document.problem)
+
+
+def test_undo_key_works_in_a_field(window):
+    field = window.inputs.constraints.sliders["max_assets"].field
+    field.setFocus()
+    type_into(field, "6")
+    QTest.keyClick(field, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert (window.document.mandate.max_assets, field.text()) == (10, "10")

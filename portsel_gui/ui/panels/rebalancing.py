@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from portsel_gui.model.wording import count, percent
+from portsel_gui.model.wording import percent
 from portsel_gui.ui.document import Change, Document
 from portsel_gui.ui.rule_edits import current_weights
 from portsel_gui.ui.units import Units
@@ -50,7 +50,7 @@ class RebalancingSection(Section):
         self.cost.set_value(mandate.cost)
         self.horizon.set_value(mandate.horizon)
         held = len(current_weights(mandate))
-        parts = [count(held, "holding")] if held else []
+        parts = [f"{held:,} held"] if held else []
         if mandate.max_turnover is not None:
             parts.append(f"turnover {percent(mandate.max_turnover)}")
         if mandate.cost:

@@ -128,7 +128,7 @@ class FrontierPlot(Plot):
             self._keys.append(Key(title, layer.colour, "s" if layer.mark == "area" else layer.mark))
 
     def _fit(self) -> None:
-        if self._zoomed:
+        if self._zoomed or (self._box is not None and self.document.live and not self.line.points):
             return
         everything = self.all_assets.isChecked() or not self.line.points
         # The middle of the assets gives the scale; one wild stock must not squash the frontier.

@@ -2,8 +2,8 @@
 
 import math
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QToolTip
 
 from portsel_gui.model.errors import InputError
@@ -68,6 +68,14 @@ class NumberField(QLineEdit):
     def sizeHint(self) -> QSize:
         width = self.fontMetrics().horizontalAdvance("0" * 8) + 12
         return QSize(width, super().sizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        """With no typing to take back, Undo and Redo are the window's."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+            if not self.isModified() and any(map(event.matches, keys)):
+                return False
+        return super().event(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)

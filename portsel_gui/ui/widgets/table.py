@@ -97,6 +97,8 @@ class Table(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and self._can_empty_cell():
+            self.source.setData(self.currentIndex(), "")
         else:
             super().keyPressEvent(event)
 
@@ -123,6 +125,13 @@ class Table(QTableView):
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(theme.current().muted))
                 painter.drawText(self.viewport().rect().adjusted(12, 4, -12, -4), flags, text)
+
+    def _can_empty_cell(self) -> bool:
+        index = self.currentIndex()
+        if not index.isValid():
+            return False
+        column = self.source.columns[index.column()]
+        return column.editable and (not column.choices or "" in column.choices)
 
     def _selected_places(self) -> list[int]:
         spans = self.selectionModel().selection()
