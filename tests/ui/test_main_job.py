@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -151,3 +152,20 @@ def test_one_click_leaves_out_an_asset_with_a_warning(window, answers, tmp_path)
     window.inputs.instance.notes.click()
     settle(window)
     assert len(window.document.result.market) == len(NAMES) - 1
+
+
+@pytest.mark.parametrize("whole_folder", [True, False])
+def test_one_file_for_each_asset(window, answers, tmp_path, whole_folder):
+    (folder := tmp_path / "quotes").mkdir()
+    files = [write_prices(folder / f"{n}.csv", ["Close"], seed=ord(n)) for n in "ABC"]
+    answers.expect(press_enter)
+    drop(window, *([folder] if whole_folder else files))
+    wait_until(lambda: window.document.market.names == ("A", "B", "C"))
+
+
+def test_report_from_the_menu(window, choose_file, answers, tmp_path):
+    path = choose_file(tmp_path / "report.pdf")
+    window.menus.actions["PDF report"].trigger()
+    wait_until(path.exists)
+    text = "".join(page.extract_text() for page in PdfReader(path).pages)
+    assert window.document.selected_portfolio.names[0].split()[0] in text
