@@ -11,6 +11,7 @@ from portsel_gui.model.frontier import Trace
 
 _FEWEST_ROWS = 12
 _LOG_ROOM = 1024
+_OPTIMA = 4
 _REMEMBERED = 64
 
 
@@ -27,11 +28,17 @@ class Board:
         self.variances = np.where(relaxed.obeys_limits, relaxed.variances, math.inf)
         self.weights = relaxed.weights * relaxed.obeys_limits[:, None]
         self.sets = np.where(self.weights > 0, self.rankings[:, : self.weights.shape[1]], -1)
-        self.earlier_sets = self.sets.copy()  # as they stood when the round began
+        # A row's best few local optima, each with its cost and that cost's slope in the target.
+        self.optima = np.full((rows, _OPTIMA, self.sets.shape[1]), -1, np.intc)
+        self.tangents = np.tile([math.inf, 0.0], (rows, _OPTIMA, 1))
+        self.earlier_optima, self.earlier_tangents = self.optima.copy(), self.tangents.copy()
         self.constrained = np.ones(rows, np.intc)
         self.tried = np.full((rows, _REMEMBERED), -1, np.intc)
         self.logs = np.empty((rows, _LOG_ROOM, 2))
         self.log_counts = np.tile(np.array([0, 1], np.intc), (rows, 1))  # iterations, and step
+
+    def begin_round(self) -> None:
+        self.earlier_optima[:], self.earlier_tangents[:] = self.optima, self.tangents
 
     def held(self, row: int) -> Assets:
         return self.sets[row][self.sets[row] >= 0]

@@ -155,7 +155,7 @@ class Proof:
 
 
 def _even_diagonal(formulation: Formulation) -> Floats | None:
-    """For a market too large to tune a diagonal on: nearly its least eigenvalue, for every asset."""
+    """For a market too large to tune a diagonal on: nearly its least eigenvalue throughout."""
     if not MOST_SPLIT_ASSETS < len(formulation.root) <= _MOST_EIGEN_ASSETS:
         return None
     risky = np.flatnonzero((formulation.high > 0) & (formulation.covariance.diagonal() > 0))

@@ -55,6 +55,7 @@ class Run:
         self.stop = StopFlag()
         self.curve: Curve | None = None
         self.richest: Floats | None = None  # the weights with the highest return found
+        self.collect: Callable[[], None] | None = None  # brings news in, before each update
         self.notes: list[str] = []
         self._observer, self._caller_stop = observer, stop or StopFlag()
         self._parent: Run | None = None
@@ -143,7 +144,7 @@ class Run:
         self._traces[index], self._active = trace, index
 
     def harmonise(self) -> None:
-        """A portfolio for a higher target serves the lower ones; a lower one's bound holds above."""
+        """A higher target's portfolio serves the lower ones; a lower one's bound holds above."""
         self.bounds = np.maximum.accumulate(self.bounds[::-1])[::-1].copy()
         best: Portfolio | None = None
         for index in np.flatnonzero(self._searched).tolist():
@@ -169,11 +170,6 @@ class Run:
                 wait(futures)
         return [future.result() for future in futures]
 
-    @property
-    def watched(self) -> bool:
-        """Whether news is wanted now. A run that ends before its first update needs none."""
-        return self._observer is not None and time.perf_counter() - self._started > _UPDATE_SECONDS
-
     def poll(self) -> None:
         if self._parent:
             self._parent.poll()
@@ -181,6 +177,8 @@ class Run:
         if self._caller_stop.is_set() or now >= self._deadline:
             self.stop.set()
         if self._observer and now - self._last_update >= _UPDATE_SECONDS:
+            if self.collect:
+                self.collect()
             active = int(self._first_asked[self._active]) if self._active >= 0 else None
             fraction = min(self._done / self._work, 1.0)
             self._observer(Progress(self.frontier(), fraction, self._phase, active))

@@ -25,7 +25,9 @@ cdef struct Move:
 
 
 cdef enum:
-    MOST_MOVES = 24
+    MOST_MOVES = 8
+
+cdef double BARRED  # the price of an entrant that may not enter
 
 
 cdef class Neighbourhood:
@@ -35,7 +37,8 @@ cdef class Neighbourhood:
     cdef double* penalties
     cdef int* tabu_until
     cdef int iteration
-    cdef double aspiration
+    cdef Move record
+    cdef bint falls_short
 
     cdef Move[MOST_MOVES] moves
     cdef int found, wanted
@@ -66,6 +69,7 @@ cdef class Neighbourhood:
     cdef void model_rows(self) noexcept nogil
     cdef void load_chunk(self, int first, int count, bint whole) noexcept nogil
     cdef void scan_chunk(self, int count, bint whole) noexcept nogil
+    cdef double limit(self, bint tabu) noexcept nogil
     cdef void consider(self, int leaving, int column) noexcept nogil
     cdef bint counts_allow(self, int leaving, int entering) noexcept nogil
     cdef double refine(self, int leaving, int column, bint beyond_knee) noexcept nogil

@@ -25,7 +25,7 @@ cdef enum:
     PRICE = 6 * CHUNK
     CHUNK_ROWS = 7
 
-cdef double BARRED = 1e30
+BARRED = 1e30
 
 
 cdef class Neighbourhood:
@@ -51,10 +51,11 @@ cdef class Neighbourhood:
             self.barrier[j] = 0.0 if problem.high[j] > 0 else BARRED
 
     cdef void scan(self, State* state, int wanted, bint whole) noexcept nogil:
-        """Leaves the `wanted` best moves in `moves`. Entrants come from the shortlist, or from the
+        """Leaves the `wanted` best moves that are not tabu in `moves`, and in `record` the best of
+        all that meet the rows and beat its estimate. Entrants come from the shortlist, or from the
         `whole` market, which also renews each asset's `promise`."""
         cdef int entrants = self.problem.size if whole else self.listed, first = 0, i, group
-        self.state, self.wanted, self.found, self.threshold = state, wanted, 0, 0.5 * BARRED
+        self.state, self.wanted, self.found, self.threshold = state, wanted, 0, 0.1 * BARRED
         for group in range(self.problem.counted_groups):
             self.group_held[group] = 0
             for i in range(state.size):
@@ -163,6 +164,7 @@ cdef class Neighbourhood:
         cdef double* chunk = self.chunk
         cdef double* price = chunk + PRICE
         cdef double base, limit
+        cdef bint tabu
         cdef int i, j
         for j in range(count if rate else 0):
             self.promise[self.chunk_assets[j]] = INFINITY
@@ -178,31 +180,38 @@ cdef class Neighbourhood:
             for j in range(count if rate else 0):
                 self.promise[self.chunk_assets[j]] = min(
                     self.promise[self.chunk_assets[j]], base + price[j])
-            limit = self.threshold
-            if i >= 0 and self.tabu_until[state.assets[i]] > self.iteration:
-                limit = min(limit, self.aspiration)
+            tabu = i >= 0 and self.tabu_until[state.assets[i]] > self.iteration
+            limit = self.limit(tabu)
             for j in range(count):
                 if base + price[j] < limit:
                     self.consider(i, j)
-                    limit = min(limit, self.threshold)
+                    limit = self.limit(tabu)
+
+    cdef double limit(self, bint tabu) noexcept nogil:
+        """The estimate that a move must beat to be of any interest."""
+        return self.record.estimate if tabu else max(self.threshold, self.record.estimate)
 
     cdef void consider(self, int leaving, int column) noexcept nogil:
         cdef int entering = self.chunk_assets[column] if column >= 0 else -1, place
         cdef int sold = self.state.assets[leaving] if leaving >= 0 else -1
-        cdef double limit = self.threshold, estimate
+        cdef double estimate, beyond
+        cdef bint short
+        cdef bint tabu = (sold >= 0 and self.tabu_until[sold] > self.iteration) or (
+            entering >= 0 and self.tabu_until[entering] > self.iteration)
         if sold >= 0 and self.problem.required[sold]:
             return
-        if (sold >= 0 and self.tabu_until[sold] > self.iteration) or (
-                entering >= 0 and self.tabu_until[entering] > self.iteration):
-            limit = min(limit, self.aspiration)
-        if entering >= 0 and not (
-                self.chunk[PRICE + column] + (self.corrections[leaving] if sold >= 0 else 0) < limit
-                and self.counts_allow(sold, entering)):
-            return
-        estimate = self.refine(leaving, column, False)
+        if entering >= 0:
+            estimate = self.chunk[PRICE + column] + (self.corrections[leaving] if sold >= 0 else 0)
+            if not (estimate < self.limit(tabu) and self.counts_allow(sold, entering)):
+                return
+        estimate, short = self.refine(leaving, column, False), self.falls_short
         if entering >= 0 and self.problem.knee[entering] < self.problem.high[entering]:
-            estimate = min(estimate, self.refine(leaving, column, True))
-        if not estimate < limit:
+            beyond = self.refine(leaving, column, True)
+            if beyond < estimate:
+                estimate, short = beyond, self.falls_short
+        if estimate < self.record.estimate and not short:
+            self.record = Move(leaving, entering, estimate)
+        if tabu or not estimate < self.threshold:
             return
         place = self.found - (self.found == self.wanted)
         self.found = place + 1
@@ -264,10 +273,12 @@ cdef class Neighbourhood:
         if column >= 0 and t <= 0:
             return INFINITY
         base += t * (slope + 0.5 * curvature * t) + 0.5 * stiffness * (weight - overlap * t) ** 2
+        self.falls_short = False
         for row in range(rows):
             hinge = self.hinges + 5 * row
             gain = hinge[0] - hinge[1] * t
             bend = clamp(gain * hinge[2], hinge[3], hinge[4])
+            self.falls_short |= bend == hinge[4]
             base += bend * (gain - 0.5 * bend / hinge[2])
         return base
 

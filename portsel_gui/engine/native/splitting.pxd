@@ -16,8 +16,6 @@ cdef class Splitter:
     cdef double* reward
     cdef double* charge
     cdef double* work
-    cdef public dict tune
-    cdef double[16] P
 
     cdef void improve(
         self, Relaxation node, int* choices, double* diagonal, double target, double cutoff

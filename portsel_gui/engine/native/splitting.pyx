@@ -14,6 +14,12 @@ from portsel_gui.engine.native.basics cimport padded, subtract_outer, sweep
 from portsel_gui.engine.native.qp cimport SOLVED
 from portsel_gui.engine.native.relaxation cimport OPEN
 
+cdef enum:
+    COLD_STEPS = 12
+    WARM_STEPS = 8
+
+# The barrier's weight, as the share of the bound that it may cost.
+cdef double FIRST_BARRIER = 0.05, LAST_BARRIER = 0.003
 cdef double SAFE_PIVOT = 1e-7  # as a share of the variance: far above rounding error
 
 
@@ -29,8 +35,6 @@ cdef class Splitter:
         self.change, self.gradient = memory.doubles(stride), memory.doubles(stride)
         self.reward, self.charge = memory.doubles(stride), memory.doubles(stride)
         self.work = memory.doubles(2 * stride)
-        for i, v in enumerate([16,8,0.85,0.05,0.003,0.4,0.02,0.7,0.0]):
-            self.P[i] = v
 
     cdef void improve(
             self, Relaxation node, int* choices, double* diagonal, double target, double cutoff
@@ -41,7 +45,7 @@ cdef class Splitter:
         if node.count > self.room or node.held == node.count:
             return
         self.gather(node)
-        steps = <int>(self.P[1] if node.spread_row >= 0 else self.P[0])
+        steps = WARM_STEPS if node.spread_row >= 0 else COLD_STEPS
         if not self.variables or not self.start(node, diagonal):
             return
         for step in range(steps + 1):
@@ -51,8 +55,8 @@ cdef class Splitter:
             bound = node.solve(INFINITY)
             if step == steps or bound >= cutoff or node.outcome != SOLVED or node.qp.value <= 0:
                 return
-            self.observe(node, 1.0 if step == 0 else self.P[5])
-            barrier = max(self.P[3] * self.P[7] ** (step * self.P[1] / steps), self.P[4])
+            self.observe(node, 1.0 if step == 0 else 0.4)
+            barrier = FIRST_BARRIER * (LAST_BARRIER / FIRST_BARRIER) ** (<double>step / steps)
             if not self.newton_step(barrier * node.qp.value / self.size):
                 return
 
@@ -91,7 +95,7 @@ cdef class Splitter:
         cdef int i
         cdef bint inherited = True
         for i in range(self.variables):
-            self.d[i] = self.P[2] * diagonal[node.assets[self.member[i]]]
+            self.d[i] = 0.85 * diagonal[node.assets[self.member[i]]]
             inherited &= self.d[i] > 0
         if inherited:
             return self.invert(self.d)
@@ -115,9 +119,10 @@ cdef class Splitter:
         for i in range(self.variables):
             typical = level / sqrt(self.d[i])
             weight = node.problem.weight(node.qp, node.start[self.member[i]])
-            weight += self.P[6] * min(typical, 1.0 / node.problem.most)
+            # Assets that this node does not hold will be held further down, so they need some d.
+            weight += 0.02 * min(typical, 1.0 / node.problem.most)
             self.reward[i] += share * (level * weight - self.reward[i])
-            self.charge[i] += share * (0.5 * weight * (min(weight, typical) if self.P[8] == 0 else weight * self.P[8]) - self.charge[i])
+            self.charge[i] += share * (0.5 * weight * min(weight, typical) - self.charge[i])
 
     cdef bint newton_step(self, double barrier) noexcept nogil:
         cdef int count = self.variables, stride = self.stride, i, j

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from portsel_gui.engine.native.basics cimport Memory
-from portsel_gui.engine.native.neighbours cimport Neighbourhood, State
+from portsel_gui.engine.native.neighbours cimport Move, Neighbourhood, State
 from portsel_gui.engine.native.problem cimport Problem
 from portsel_gui.engine.native.weigher cimport Weigher
 
@@ -21,22 +21,26 @@ cdef class Search:
     cdef State* trial
     cdef State* chosen
     cdef State* best
+    cdef State* found  # the best of the last walk
+    cdef int banned
+    cdef bint improved
     cdef int* ranking
     cdef int ranked, attractive, shortlist_size
     cdef Log* log
     cdef uint64_t* visited
     cdef uint64_t random, salt, key
     cdef double walk_best
-    cdef public double[16] P
 
     cdef void try_set(self, int* assets, int count) noexcept nogil
     cdef void walk(self, int* assets, int count, int kicks, int idle) noexcept nogil
+    cdef void lift_ban(self) noexcept nogil
     cdef void assemble(self, int* assets, int count) noexcept nogil
     cdef void kick(self, int swaps) noexcept nogil
     cdef bint begin(self) noexcept nogil
-    cdef void scan(self, int iteration) noexcept nogil
+    cdef void scan(self, bint whole) noexcept nogil
     cdef void move(self) noexcept nogil
-    cdef int tenure(self, double least, double most) noexcept nogil
+    cdef bint weigh_move(self, Move move, double cutoff) noexcept nogil
+    cdef int tenure(self, double longest) noexcept nogil
     cdef uint64_t mark(self, int asset) noexcept nogil
     cdef bint note(self) noexcept nogil
     cdef void shift_penalties(self) noexcept nogil
