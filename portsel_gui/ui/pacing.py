@@ -5,6 +5,7 @@ import time
 from portsel_gui.engine.control import usable_cores
 
 _SHARE_OF_MACHINE = 0.04
+_CORES_COUNTED = 4  # drawing holds the interpreter's lock, which more cores do not make up for
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0
 
 
@@ -13,7 +14,7 @@ class Pacer:
     time that this thread used since the frame before."""
 
     def __init__(self) -> None:
-        self._share = _SHARE_OF_MACHINE * usable_cores()
+        self._share = _SHARE_OF_MACHINE * min(usable_cores(), _CORES_COUNTED)
         self.start(0.0)
 
     def start(self, first_pause: float) -> None:

@@ -13,7 +13,8 @@ from portsel_gui.ui.sentences import run_summary
 from portsel_gui.ui.worker import Job, Worker
 
 QUICK_SECONDS = 2.0
-# A run this young may finish although the inputs moved on, or a dragged slider would show nothing.
+# A run this young is not drawn yet, which would flicker and slow it. It may also finish although
+# the inputs have moved on, or a dragged slider would show nothing.
 _PATIENCE_SECONDS = 0.3
 _NOTHING_YET = Frontier(())
 
@@ -43,7 +44,7 @@ class Solving(QObject):
         self._checker.finished.connect(self.range_found)
         self._checker.failed.connect(self._fail_check)
         self._soon = QTimer(self, singleShot=True)
-        self._soon.timeout.connect(self._run_after_edit)
+        self._soon.timeout.connect(self.run)
         document.subscribe(Change.INPUTS, self._inputs_changed)
 
     @property
@@ -61,8 +62,16 @@ class Solving(QObject):
         if follows and self.document.stale:
             self.run()
 
+    @Slot()
     def run(self) -> None:
-        self._solve(first_pause=0.1)
+        document = self.document
+        self._soon.stop()
+        if document.market is None:
+            return
+        problem = (document.market, document.mandate, document.settings)
+        self.proving = False
+        asked = Result(*problem, _NOTHING_YET)
+        self._start(asked, lambda watch, stop: solve_frontier(*problem, watch, stop))
 
     def can_prove(self, selected_only: bool) -> bool:
         return bool(not self.busy and self._unproved(selected_only))
@@ -75,7 +84,7 @@ class Solving(QObject):
         problem = (result.market, result.mandate, result.frontier, seconds, points)
         threads = result.settings.threads
         self.proving = True
-        self._start(result, lambda watch, stop: prove_frontier(*problem, threads, watch, stop), 0.1)
+        self._start(result, lambda watch, stop: prove_frontier(*problem, threads, watch, stop))
 
     def stop(self) -> None:
         """Keeps what was found."""
@@ -89,19 +98,9 @@ class Solving(QObject):
         self._worker.cancel()
         self._settle()
 
-    def _solve(self, first_pause: float) -> None:
-        document = self.document
-        self._soon.stop()
-        if document.market is None:
-            return
-        problem = (document.market, document.mandate, document.settings)
-        self.proving = False
-        asked = Result(*problem, _NOTHING_YET)
-        self._start(asked, lambda watch, stop: solve_frontier(*problem, watch, stop), first_pause)
-
-    def _start(self, asked: Result, job: Job, first_pause: float) -> None:
+    def _start(self, asked: Result, job: Job) -> None:
         self._asked, self._outcome = asked, "Stopped."
-        self._pacer.start(first_pause)
+        self._pacer.start(_PATIENCE_SECONDS)
         self._worker.start(job)
         self.document.set_state(not self.proving, self.document.problem)
         self.reported.emit("Proving…" if self.proving else "Solving…", 0.0)
@@ -141,14 +140,12 @@ class Solving(QObject):
         else:
             self._checker.cancel()
 
-    @Slot()
-    def _run_after_edit(self) -> None:
-        self._solve(first_pause=_PATIENCE_SECONDS)
-
     @Slot(object)
     def _show_progress(self, progress: Progress) -> None:
         if self._asked and self._pacer.due():
             self.reported.emit(f"{progress.phase}…", progress.fraction)
+            if progress.frontier.points and self._asked.mandate == self.document.mandate:
+                self.document.set_state(self.document.updating, None)  # any conflict is past
             active = None if self.proving else progress.active
             self.document.set_live(replace(self._asked, frontier=progress.frontier), active)
 
