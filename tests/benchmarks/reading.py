@@ -31,7 +31,8 @@ def write(path, form, assets, dates):
         for day, row in zip(days, prices, strict=True):
             cells = row.tolist() if "17" in form else row.round(2).tolist()
             if form == "long":
-                file.write("".join(f"\n{day},{n},{c}" for n, c in zip(names, cells, strict=True)))
+                start = f"\n{day},"
+                file.write("".join(f"{start}{n},{c}" for n, c in zip(names, cells, strict=True)))
             elif separator == ";":
                 line = " €;".join(map(repr, cells)).replace(".", ",")
                 file.write(f"\n{day:%d.%m.%Y};{line} €")

@@ -43,7 +43,10 @@ def to_returns(series: Series, options: EstimateOptions, notes: list[Note]) -> S
     _report_left_out(series, present[usual], assets, notes)
     shortest = series.names[int(np.where(assets, present.sum(axis=0), len(present) + 1).argmin())]
     _enough(returns, f" The shortest history is that of {shortest}.")
-    _report_periods(series, present, usual, assets, rows, returns, options, notes)
+    _report_unshared_dates(series, present[~usual & ~rows], assets, options, notes)
+    _report_shortened(
+        series, present, usual, assets & ~present[usual & ~rows].all(axis=0), returns, notes
+    )
     return returns
 
 
@@ -55,6 +58,7 @@ def _returns(series: Series, rows: Indices, usual: Flags) -> Series:
         return replace(series, values=values, dates=dates)
     returns = values[1:] / values[:-1]
     returns -= 1
+    del values  # or dropping periods below would hold one copy more
     skipped = np.diff(np.cumsum(usual)[rows]) - usual[rows][1:]
     if dates is not None and series.frequency == "daily":
         single = skipped <= LONGEST_HOLIDAY
@@ -139,45 +143,32 @@ def _report_kept(returns: Series, notes: list[Note]) -> Series:
     return returns.select(np.asarray(present.any(axis=1)), usable)
 
 
-def _report_periods(
-    series: Series,
-    present: Flags,
-    usual: Flags,
-    assets: Flags,
-    rows: Flags,
-    returns: Series,
-    options: EstimateOptions,
-    notes: list[Note],
+def _report_unshared_dates(
+    series: Series, present: Flags, kept: Flags, options: EstimateOptions, notes: list[Note]
 ) -> None:
-    """Names who cost everyone periods, and whose extra dates go unused."""
-    extra = np.flatnonzero(assets & present[~usual & ~rows].any(axis=0))
-    if len(extra):
-        names = listing([series.names[asset] for asset in extra])
-        unused = np.count_nonzero(present[~usual & ~rows][:, extra].any(axis=1))
-        lacking = np.flatnonzero(assets & ~present[~usual & ~rows].all(axis=0))
-        absent = listing([series.names[asset] for asset in lacking])
-        notes.append(
-            Note(
-                f"Not used: {count(int(unused), 'date')} with figures for {names}, but for no "
-                f"more than half of the assets (missing: {absent}).",
-                warning=bool(unused > options.gap_tolerance * len(present)),
-            )
-        )
-    missing = np.where(assets, (~present[usual & ~rows]).sum(axis=0), 0)
-    if not missing.any():
+    """`present` has the rows that are outside the window, and not used."""
+    if not (unused := int(np.count_nonzero(present[:, kept].any(axis=1)))):
         return
-    culprits = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)].tolist()
-    first = int(np.flatnonzero(usual & ~present[:, culprits[0]])[0])
-    text = (
-        f"{_share(series, present[usual], culprits[0])} (first gap: {moment(series.dates, first)})."
+    having, lacking = (
+        listing([series.names[asset] for asset in np.flatnonzero(kept & assets)])
+        for assets in (present.any(axis=0), ~present.all(axis=0))
     )
-    if others := [series.names[asset] for asset in culprits[1:]]:
-        text += f" There are gaps in {listing(others, 30)} too."
-    notes.append(
-        Note(
-            f"{text} The history is shortened to the {count(len(returns.values), 'return')} that "
-            "all assets share. Another rule can be chosen (--gaps).",
-            warning=True,
-            asset=series.names[culprits[0]],
-        )
-    )
+    text = f"Not used: {count(unused, 'date')} with figures for {having}, but not for {lacking}."
+    notes.append(Note(text, warning=unused > options.gap_tolerance * len(series.values)))
+
+
+def _report_shortened(
+    series: Series, present: Flags, usual: Flags, gapped: Flags, returns: Series, notes: list[Note]
+) -> None:
+    """Names the assets that cost everyone periods, the costliest first."""
+    if not gapped.any():
+        return
+    missing = np.where(gapped, (~present[usual]).sum(axis=0), 0)
+    worst, *others = np.argsort(-missing, kind="stable")[: gapped.sum()].tolist()
+    first = moment(series.dates, int((usual & ~present[:, worst]).argmax()))
+    text = f"{_share(series, present[usual], worst)} (first gap: {first})."
+    if others:
+        text += f" There are gaps in {listing([series.names[asset] for asset in others], 30)} too."
+    text += f" The history is shortened to the {count(len(returns.values), 'return')} that all"
+    text += " assets share. Another rule can be chosen (--gaps)."
+    notes.append(Note(text, warning=True, asset=series.names[worst]))

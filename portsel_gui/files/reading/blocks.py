@@ -114,7 +114,7 @@ class _Between:
 
     def skip_footer(self, rows: range) -> None:
         for row in filter(self._has_figures, rows):
-            self._skip(row)
+            self._skip(row, among_data=row == rows[0])
         last = self.grid.height - 1
         cut = rows and self.grid.unfinished and not self.grid.flipped and len(rows) == 1
         if cut and re.fullmatch(r'"?\d[\d./-]*', self.grid.cell(last, self.anchor)):
@@ -155,9 +155,9 @@ class _Between:
         cells = self.grid.row(row)
         return any(self.grid.row(other) == cells for other in range(min(row, 3 * _HEADING_ROWS)))
 
-    def _skip(self, row: int) -> None:
+    def _skip(self, row: int, among_data: bool = True) -> None:
         label = self.grid.cell(row, self.anchor)
-        if _is_spoilt_date(label):
+        if among_data and _is_spoilt_date(label):
             raise self._not_a_date(row)
         first = next(filter(None, self.grid.row(row)))
         text = f"{self.grid.place(row).capitalize()} ({quoted(first)}) has no date and is not used."

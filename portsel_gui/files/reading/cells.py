@@ -27,7 +27,9 @@ def read_cells(source: Source, findings: Findings, separator: str | None = None)
         return [workbook.web_page_cells(data.decode())]
     if _MARKUP.match(data) or _JSON.match(data):
         raise NoTable("It is a web page, XML or JSON, not a table.", "Export it as CSV or xlsx.")
-    cells = split_text(data, findings, separator)
+    if unfinished := not data.endswith(b"\n"):
+        data += b"\n"
+    cells = split_text(data, unfinished, findings, separator)
     del data
     return [cells()]
 

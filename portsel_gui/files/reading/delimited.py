@@ -16,17 +16,20 @@ from portsel_gui.model.errors import InputError
 # Earlier ones win a tie. To the scanner, 0 means two or more spaces.
 SEPARATORS = {"tab": 9, "semicolon": 59, "bar": 124, "comma": 44, "spaces": 0, "space": 32}
 _SAMPLE_LINES, _SAMPLE_BYTES = 30, 320
+_CONVINCING = 0.85  # of the score of spaces
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _FENCE = re.compile(rb"\A\s*```\w*(?=\n)|(?<=\n)```\s*\Z")
 
 
-def split_text(data: bytes, findings: Findings, separator: str | None = None) -> Callable[[], Grid]:
-    """The cells are read by calling the result, by when `data` can have been let go."""
-    unfinished = not data.endswith(b"\n")
+def split_text(
+    data: bytes, unfinished: bool, findings: Findings, separator: str | None = None
+) -> Callable[[], Grid]:
+    """`data` ends in a newline, which was added if it is `unfinished`.
+
+    The cells are read by calling the result, by when `data` can have been let go.
+    """
     if data[:20].lstrip().startswith(b"```"):
-        data = _FENCE.sub(b"", data)
-    if not data.endswith(b"\n"):
-        data += b"\n"
+        data = _FENCE.sub(b"", data) + b"\n"
     separator = findings.options.separator or separator
     if declared := _DECLARED.match(data):
         data, separator = data[declared.end() :], separator or declared[1].decode("latin-1")
@@ -74,11 +77,11 @@ def _split(data: bytes, separator: str, unfinished: bool = False) -> Callable[[]
 def _detect(data: bytes) -> str:
     sample = _sample(data)
     scores = {name: _score(sample, name) for name in SEPARATORS}
-    # Spaces also stand inside cells, so they count only where nothing else divides the lines.
+    # Spaces also stand inside cells, so they must do clearly better than any mark.
     marked = max(("tab", "semicolon", "bar", "comma"), key=scores.__getitem__)
     spaced = max(("spaces", "space"), key=scores.__getitem__)
-    if scores[marked] >= 0.9 or scores[marked] >= scores[spaced]:
-        return marked if scores[marked] else "comma"
+    if scores[marked] >= _CONVINCING * scores[spaced]:
+        return marked
     return spaced
 
 
@@ -115,8 +118,7 @@ def _score(sample: bytes, separator: str) -> float:
             return 0.0
     elif separator == "comma" and not grid.kinds[0, 1:].any() and _only_numbers(sample):
         return 0.0
-    first_divided = 0.02 * bool(divided[0])
-    return float(0.7 * divided.mean() + 0.1 * even + 0.2 * clean + first_divided)
+    return float(0.55 * divided.mean() + 0.05 * even + 0.4 * clean)
 
 
 def _only_numbers(sample: bytes) -> bool:

@@ -114,4 +114,4 @@ def _lists_fields(block: Block, column: int) -> bool:
 
 def _codes(block: Block, column: int) -> bool:
     values = block.grid.values[block.rows, column]
-    return bool((values % 1 == 0).all()) and 2 * len(np.unique(values)) <= len(values)
+    return not (values % 1 > 0).any() and 2 * len(np.unique(values)) <= len(values)

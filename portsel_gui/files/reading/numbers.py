@@ -20,7 +20,9 @@ CURRENCY_WORDS = (
     "usd|eur|gbp|gbx|jpy|chf|cad|aud|nzd|cny|cnh|rmb|hkd|sgd|sek|nok|dkk|pln|czk|huf|ron|try|rub|"
     "inr|krw|twd|thb|myr|idr|php|brl|mxn|clp|ars|cop|zar|ils|aed|sar|kr|zł|kč|ft|fr|sfr|rs|руб|円|元|원"
 )
-_CURRENCY = re.compile(rf"(?:us|au|ca|nz|hk|nt|mx|[acrs])?\$|[¢-¥₠-⃀฿]|(?:{CURRENCY_WORDS})\.?")
+_CURRENCY = re.compile(
+    rf"(?:us|au|ca|nz|hk|nt|mx|[acrs])?\$|[¢-¥₠-⃀฿]|(?:{CURRENCY_WORDS})\.?|(?<=0)p$"
+)
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
 _INVISIBLE = dict.fromkeys([0xAD, 0xFEFF, 0x2060, *range(0x200B, 0x2010), *range(0x202A, 0x202F)])
 _SIGNS = {"0": 1.0, "+0": 1.0, "-0": -1.0, "0-": -1.0, "(0)": -1.0, "(-0)": -1.0}

@@ -9,9 +9,10 @@ from portsel_gui.files.reading import size_limits
 from portsel_gui.files.reading.dates import Days
 from portsel_gui.files.reading.figures import Figures
 from portsel_gui.files.reading.findings import Findings, ask
+from portsel_gui.files.reading.stamps import month_number
 from portsel_gui.model.arrays import Floats, Indices
 from portsel_gui.model.errors import InputError
-from portsel_gui.model.wording import count
+from portsel_gui.model.wording import count, listing
 
 _ABSENT = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 
@@ -99,6 +100,20 @@ def from_observations(
     if repeats := len(values) - np.count_nonzero(~np.isnan(table)):
         findings.note(f"{count(int(repeats), 'value')} given twice for one date counted once.")
     return Panel(names, table, calendar)
+
+
+def months_in_line(panel: Panel, findings: Findings) -> Panel:
+    """A fact sheet's row for each year and column for each month are one asset, not twelve."""
+    months = {month_number(name): at for at, name in enumerate(panel.names[:12])}
+    if panel.days is None or None in months or len(months) < 12:
+        return panel
+    if others := panel.names[12:]:
+        findings.note(f"Beside the twelve months, and not used: {listing(others)}.")
+    years = panel.days.astype("datetime64[D]").astype("datetime64[Y]")
+    following = years.astype("datetime64[M]")[:, None] + np.arange(1, 13)
+    days = following.astype("datetime64[D]").astype(np.int64).ravel() - 1
+    values = panel.values[:, [months[month] for month in range(1, 13)]].reshape(-1, 1)
+    return from_rows([""], days, values, lambda at: str(years[at // 12]), findings)
 
 
 def join(panels: Sequence[Panel]) -> Panel:

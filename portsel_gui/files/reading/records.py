@@ -28,7 +28,7 @@ from portsel_gui.model.errors import InputError
 Roles = Mapping[str, str]  # a column's role, and the other headings that it goes by
 Finder = Callable[[str], str | None]
 _HEADER_ROWS = 30
-_UNIT_CELL = re.compile(rf"[(\[].*[)\]]|%|percent|bps?|units?|shares|{CURRENCY_WORDS}")
+_UNIT_CELL = re.compile(rf"[(\[].*[)\]]|[-%$€£¥]|percent|bps?|units?|shares|{CURRENCY_WORDS}")
 _UNIT = re.compile(r"(?<![a-z])(in )?(pct|percent|bps?)\b")
 
 

@@ -76,6 +76,11 @@ def read_stamp(text: str) -> Stamp | None:
     return _from_period(words[0], digits)
 
 
+def month_number(label: str) -> int | None:
+    plain = unicodedata.normalize("NFKD", label).casefold()
+    return _MONTHS.get("".join(filter(str.isalnum, plain)))
+
+
 def parse_date(text: str, what: str = "", *, last: bool = False) -> str:
     """A typed date as YYYY-MM-DD. A month or a year gives its first day, or its `last`."""
     stamp = read_stamp(text.strip())

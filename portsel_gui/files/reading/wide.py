@@ -13,7 +13,7 @@ from portsel_gui.files.reading.dates import NO_DAY, Days, read_days
 from portsel_gui.files.reading.figures import read_figures
 from portsel_gui.files.reading.findings import Findings, NoTable, ask, quoted
 from portsel_gui.files.reading.headings import read_headings
-from portsel_gui.files.reading.panel import Panel, from_rows, join, settle_signs
+from portsel_gui.files.reading.panel import Panel, from_rows, join, months_in_line, settle_signs
 from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, is_date_word, is_field, key
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.errors import InputError
@@ -26,17 +26,22 @@ def read_wide(block: Block, columns: Columns, findings: Findings) -> Panel:
     named = _with_row_names(block, columns, headings.names, findings)
     size_limits.check_market(len(named), len(block.rows))
     _require_distinct(block, named)
+    if not headings.field:
+        _note_text(block, columns, findings)
     _note_unused(block, columns, named, findings)
     names = list(named.values())
     figures = read_figures(
         grid, block.rows, list(named), findings, lambda _, at: names[at] or "value"
     )
     sign = settle_signs(figures, findings)
+    if sign == "currency":
+        _compare_currencies(block, list(named), findings)
     groups = _by_date_column(block, list(named), columns.labels)
     layout = "date-per-asset" if len(groups) > 1 else "assets-across"
     findings.record("layout", "dates-across" if grid.flipped else layout)
     if groups:
         panel = _dated(block, columns, groups, names, figures.values, findings)
+        panel = months_in_line(panel, findings)
     else:
         _require_periods(block, columns, findings)
         panel = Panel(names, figures.values, None)
@@ -77,18 +82,30 @@ def _require_distinct(block: Block, names: dict[int, str]) -> None:
         seen[name] = column
 
 
-def _note_unused(block: Block, columns: Columns, names: dict[int, str], findings: Findings) -> None:
-    def label(column: int) -> str:
-        return columns.labels[column] or block.grid.place(column=column)
+def _label(block: Block, columns: Columns, column: int) -> str:
+    return columns.labels[column] or block.grid.place(column=column)
 
+
+def _compare_currencies(block: Block, valued: list[int], findings: Findings) -> None:
+    row = int(block.rows[-1])
+    cells = [block.grid.cell(row, column) for column in valued if block.grid.numeric[row, column]]
+    signs = {re.sub(r"[\d\s.,'’]", "", cell) for cell in cells} - {""}
+    if len(signs) > 1:
+        findings.warn(f"The prices are in {listing(sorted(signs))}, and are not converted.")
+
+
+def _note_text(block: Block, columns: Columns, findings: Findings) -> None:
     if columns.textual and block.date_columns:
         example = block.grid.distinct(block.rows, columns.textual[0])[0]
         findings.warn(
             f"Not used, being text such as {quoted(next(filter(None, example)))}: "
-            f"{listing(list(map(label, columns.textual)))}."
+            f"{listing([_label(block, columns, column) for column in columns.textual])}."
         )
-    empty = [label(column) for column in columns.empty if not is_field(label(column))]
-    if empty := [name for name in empty if not is_date_word(name)]:
+
+
+def _note_unused(block: Block, columns: Columns, names: dict[int, str], findings: Findings) -> None:
+    empty = [_label(block, columns, column) for column in columns.empty]
+    if empty := [name for name in empty if not (is_date_word(name) or is_field(name))]:
         findings.warn(f"Left out, having no figures: {listing(empty)}.")
     for name in names.values():
         if len(name) > 2 and key(name) in SUMMARY_WORDS and not name.isupper():

@@ -43,8 +43,10 @@ class NotesList(QListWidget):
     def set_notes(self, notes: Sequence[Note]) -> None:
         """What concerns everything comes first, so that hundreds of suspects do not bury it."""
         self.notes = sorted(notes, key=lambda note: (note.asset is not None, not note.warning))
+        row = self.currentRow()
         self.clear()
         self.addItems([without_flags(note.text) for note in self.notes])
+        self.setCurrentRow(min(row, self.count() - 1))  # so that one can work down the list
 
     def link_area(self, row: QRect) -> QRect:
         width = self.fontMetrics().horizontalAdvance(_LINK) + 4 * _MARGIN

@@ -176,7 +176,7 @@ def test_small_texts_that_claim_a_huge_market(monkeypatch):
     days = np.datetime64("2000-01-01") + np.arange(2400)
     texts = [
         " 900000\n .01 .2\n",
-        "," * 9000 + "x\n" + "1\n" * 9000,
+        "," * 9000 + "x\n" + "1,2\n" * 9000,
         "date,ticker,close\n" + "".join(f"{day},N{i // 2},9.5\n" for i, day in enumerate(days)),
         "Date,"
         + ",".join(f"N{i}" for i in range(2001))

@@ -62,6 +62,9 @@ SAME = {
     "side by side": "Volume,,,,Close\nDate,A,B,,Date,A,B\n" + lines("{d},5,6,,{d},{a},{b}"),
     "across, two labels": f"Ticker,Sector,{','.join(DAYS)}\n"
     f"A,Tech,{str(A)[1:-1]}\nB,Tech,{str(B)[1:-1]}",
+    "few lines under prose": "Made up, in full\nDate\t"
+    + "\t".join(DAYS)
+    + f"\nA\t{str(A)[1:-1]}\nB\t{str(B)[1:-1]}\nSource: made up".replace(", ", "\t"),
     "web page": "<html><table><tr><td>" + PLAIN.replace(",", "</td><td>").replace("\n", "<tr><td>"),
 }
 
@@ -209,6 +212,24 @@ def test_tables_of_months_and_years_with_a_number_for_missing():
     np.testing.assert_allclose(first.values[0], [0.015, np.nan])
     assert "2 tables" in said(first) and "-99.99" in said(first)
     assert read_pasted(text, ReadOptions(table="annual")).values[0, 0] == 0.115
+
+
+def test_a_year_to_a_row_is_one_asset():
+    rows = [f"{2020 + y}," + ",".join(f"{v}%" for v in WOBBLE[12 * y :][:13]) for y in range(3)]
+    head = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,YTD"
+    dataset = read_pasted("\n".join([head, *rows]))
+    assert (dataset.frequency, str(dataset.dates[13])) == ("monthly", "2021-02-28")
+    np.testing.assert_allclose(dataset.values, WOBBLE[:36, None] / 100)
+
+
+def test_one_column_with_decimal_commas():
+    assert read_pasted("A\n10,5\n10,7\n10,6\n10,9\n").values.T.tolist() == [A]
+
+
+def test_codes_under_an_unknown_heading_and_mixed_currencies():
+    assert_same(read_pasted("date,who,close\n" + lines("{d},NA,{a}\n{d},05,{b}")), ("NA", "05"))
+    assert_same(dataset := read_pasted("Date,A,B\n" + lines("{d},{a}p,€{b}")))
+    assert "in p and €, and are not converted" in said(dataset)
 
 
 def test_a_table_with_no_dates():
