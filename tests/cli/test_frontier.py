@@ -72,7 +72,7 @@ def test_a_file_gets_the_csv_and_standard_error_the_summary(run):
 @pytest.mark.parametrize(
     ("flags", "status", "message"),
     [
-        (["--max-assets", "2", "--max-weight", "15%"], 3, "30%"),
+        (["--max-assets", "2", "--max-weight", "40%"], 3, "80%"),
         (["--target", "0.5"], 3, "out of reach"),
         (["--max-assets", "0"], 2, "at least 1"),
         (["--max-assets", "many"], 2, "--max-assets: 'many' is not a number"),
