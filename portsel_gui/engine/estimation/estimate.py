@@ -126,6 +126,7 @@ def _covariance(
     basis = count(periods, f"{returns.frequency or ''} return".strip()) + span
     if method == "ledoit-wolf":
         intensity = estimators.shrink_to_identity(covariance, scaled)
+        warnings += suspects.shrinkage_warnings(returns.names, variances, np.diag(covariance))
         text = f"Ledoit–Wolf covariance (shrinkage {intensity:.1%}) of {basis}."
         if options.covariance is None:
             text += (

@@ -8,11 +8,12 @@ from portsel_gui.engine.estimation.series import Series
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.market import Note
 from portsel_gui.model.periods import PERIOD_NOUNS, SPACINGS, moment
-from portsel_gui.model.wording import count
+from portsel_gui.model.wording import count, listing
 
 # A jump is suspect if it passes both: a 3-for-2 split does, an ordinary bad week does not.
 JUMP_FACTOR, JUMP_DEVIATIONS = 1.45, 6.0
 TWIN_CORRELATION = 0.9999
+SHRINKAGE_FACTOR = 1.5  # in volatility
 _STALE_PERIODS = {"daily": 10, "weekly": 6}
 _STALE_OTHERWISE = 4
 _NO_RISK = 1e-12  # volatility; a constant return leaves this much from rounding
@@ -55,6 +56,20 @@ def risk_warnings(names: tuple[str, ...], covariance: Floats, twins: bool, span:
                 Note(f"{name} moves as one with {twin}{span}: they may be twins.", True, name)
             )
     return notes
+
+
+def shrinkage_warnings(names: tuple[str, ...], before: Floats, after: Floats) -> list[Note]:
+    """Shrinking toward the average variance spreads one wild asset's risk over the quiet ones."""
+    raised = np.flatnonzero(after > SHRINKAGE_FACTOR**2 * before)
+    if not len(raised):
+        return []
+    whose = listing([names[asset] for asset in raised[np.argsort(before[raised])]], 4)
+    text = (
+        f"Shrinkage raises the volatility of {whose} by over {SHRINKAGE_FACTOR - 1:.0%}, toward "
+        f"that of wilder assets such as {names[int(before.argmax())]}. Leave out any with wrong "
+        "prices, or choose the sample covariance (--covariance sample)."
+    )
+    return [Note(text, warning=True)]
 
 
 def _shared_moves(values: Floats) -> Floats:

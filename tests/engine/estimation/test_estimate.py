@@ -113,6 +113,13 @@ def test_warnings_name_asset_and_date_and_alter_nothing():
     assert clean.names == ("S2", "S5") and not any(note.warning for note in clean.notes)
 
 
+def test_shrinkage_that_spreads_one_wrong_price_is_warned_of():
+    prices = history(60, 20).values.copy()
+    assert "Shrinkage raises" not in said(estimate(history(60, 20)))
+    prices[30, 7] *= 10
+    assert "wilder assets such as S7" in said(estimate(history(60, 20, values=prices)))
+
+
 def test_a_crash_that_all_share_is_no_fault():
     prices = history(60, 12).values.copy()
     prices[30:] *= 0.65
