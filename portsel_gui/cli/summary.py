@@ -23,6 +23,8 @@ def summary(market: Market, frontier: Frontier) -> list[str]:
         outcomes.append(f"{left:,} {why}")
     size = f"{count(len(market), 'asset')}, {count(len(frontier.points), 'target')}"
     lines = [f"{size} in {frontier.seconds:.2f} s: {', '.join(outcomes) or 'none finished'}."]
+    if frontier.stopped:
+        lines.append("Stopped early: a full run may find better portfolios or tighter bounds.")
     if not math.isnan(frontier.average_loss):
         lines.append(
             f"The limits cost {100 * frontier.average_loss:.4f}% more variance on average, "

@@ -109,7 +109,7 @@ def test_ctrl_c_writes_the_finished_points(tmp_path, monkeypatch, capsys):
     rows = list(csv.DictReader(out.read_text(encoding="utf-8-sig").splitlines()))
     assert 0 < len(rows) < 2000
     assert any(row["variance"] for row in rows)
-    assert "left out by the stop" in capsys.readouterr().err
+    assert "left out by the stop.\nStopped early" in capsys.readouterr().err
     assert signal.getsignal(signal.SIGINT) is handler
 
 
