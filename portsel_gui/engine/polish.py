@@ -34,7 +34,8 @@ class Polisher:
             choices[assets] = formulation.root[assets]
         best, bound = None, 0.0
         for split in (False, True):
-            tree = self._tree(formulation.problem if split else formulation.counting_problem)
+            few = not split and len(held) <= formulation.fewest
+            tree = self._tree(formulation.counting_problem if few else formulation.problem)
             budget = nodes if split else nodes // _PLAIN_SHARE
             found, closed, left, _ = tree.explore(
                 choices, None, target, variance, bound, budget, split

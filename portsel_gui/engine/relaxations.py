@@ -15,7 +15,7 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 
 _CURVE_POINTS = 80
-_BATCH = 256  # targets a call, which bounds the memory for their merits
+_BATCH = 32  # targets a call, which bounds the memory for their merits
 
 
 class Relaxed(NamedTuple):

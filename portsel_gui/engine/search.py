@@ -26,7 +26,8 @@ _POLISH_NODES = 300
 _PATIENCE = 2  # rounds with no improvement near a target
 _MOST_ROUNDS = 12
 _NEIGHBOURHOOD = np.ones(7)  # the rows whose search an improvement prolongs
-_BATCH = 256  # portfolios checked together
+_BATCH = 64  # portfolios checked together
+_ROUNDING = 1e-14  # in variance, as a share of a typical asset's
 _MOST_COUNT = 10**9  # what a C int holds
 
 
@@ -76,7 +77,8 @@ class FrontierSearch:
     def _gaps(self) -> Floats:
         """How much of each row's variance might still be saved; 1 where nothing was found."""
         variances, bounds = self._board.variances, self._run.bounds[self._board.indices]
-        return 1 - np.divide(bounds, variances, np.ones(len(bounds)), where=bounds < variances)
+        unsettled = variances > bounds + _ROUNDING / self._formulation.scale
+        return 1 - np.divide(bounds, variances, np.ones(len(bounds)), where=unsettled)
 
     def _walks(self) -> Floats:
         """A wide gap means many good sets to tell apart. Fractions are dealt out along the rows."""
@@ -122,7 +124,7 @@ class FrontierSearch:
             return
         if not hasattr(self._local, "polisher"):
             self._local.polisher = Polisher(self._formulation, run.stop)
-        nodes = min(round(_POLISH_NODES * self._effort), _MOST_COUNT)
+        nodes = min(round(_POLISH_NODES * run.settings.effort), _MOST_COUNT)
         found, bound = self._local.polisher.polish(
             board.targets[row], board.rankings[row], board.held(row), board.variances[row], nodes
         )

@@ -144,3 +144,9 @@ def least_variance_of(market, limits, held, target):
 def least_variance(market, limits, target):
     values = (least_variance_of(market, limits, held, target) for held in allowed_sets(limits))
     return min(values, default=math.inf)
+
+
+def is_possible(market, limits):
+    unreachable = -10 * (abs(market.mean).max() + limits.cost.max())
+    sets = allowed_sets(limits)
+    return any(least_variance_of(market, limits, held, unreachable) < math.inf for held in sets)

@@ -28,7 +28,7 @@ cdef class Qp(Tableau):
     cdef volatile int* stop
     cdef double value, dual_tolerance, direction, step
     cdef bint fresh, dual_feasible, shuffle
-    cdef long steps_left
+    cdef int steps_left, stalls
     cdef uint64_t random
 
     cdef void place(self, int j) noexcept nogil
@@ -44,6 +44,7 @@ cdef class Qp(Tableau):
     cdef bint accurate(self) noexcept nogil
     cdef int worst(self) noexcept nogil
     cdef Outcome drive(self, int p, double cutoff) noexcept nogil
+    cdef void break_ties(self) noexcept nogil
     cdef double aim(self, int p) noexcept nogil
     cdef int first_blocker(self, int p, double noise) noexcept nogil
     cdef void exchange(self, int p, int q, double own_rate) noexcept nogil

@@ -18,6 +18,7 @@ from libc.string cimport memcpy
 from portsel_gui.engine.native.basics cimport (
     add_scaled, combine, padded, sweep, uniform)
 
+cdef int MOST_STALLS = 20
 cdef double PRIMAL_TOLERANCE = 2e-11
 cdef double NOISE = 1e-11  # rates below this share of a direction's size are rounding error
 
@@ -118,6 +119,7 @@ cdef class Qp(Tableau):
 
         After anything but SOLVED, the basis needs `resume` before it is used again.
         """
+        self.random = 0
         cdef Outcome outcome = self.iterate(cutoff)
         cdef int attempt = 0
         while outcome == FAILED and attempt < 4 and not self.stop[0]:
@@ -132,7 +134,7 @@ cdef class Qp(Tableau):
     cdef Outcome iterate(self, double cutoff) noexcept nogil:
         cdef int repairs = 0, p
         cdef Outcome outcome
-        self.steps_left = 100 + 20 * self.total
+        self.steps_left, self.stalls = 100 + 20 * self.total, 0
         self.measure()
         while True:
             p = self.worst()
@@ -157,14 +159,18 @@ cdef class Qp(Tableau):
 
     cdef void measure(self) noexcept nogil:
         """The objective, and a tolerance for gradients in step with it."""
-        cdef double twice = 0.0, prices = 0.0
-        cdef int j
+        cdef double twice = 0.0, prices = 0.0, unhedged = 0.0
+        cdef int i, j
         for j in range(self.total):
             twice += self.z[j] * (self.w[j] + self.c[j])
         for j in range(self.columns, self.total):
             prices += fabs(self.z[j])
+        for i in range(self.size):
+            j = self.basic[i]
+            if j < self.columns:
+                unhedged += min(self.z[j] * self.z[j], 1.0) * fabs(self.basic_rows[i][j])
         self.value = 0.5 * twice
-        self.dual_tolerance = 1e-15 + 1e-14 * prices + (
+        self.dual_tolerance = 1e-15 + 1e-14 * prices + 1e-11 * unhedged + (
             1e-9 * min(fabs(self.value), 1.0) if self.scale else 1e-12)
 
     cdef bint accurate(self) noexcept nogil:
@@ -239,8 +245,27 @@ cdef class Qp(Tableau):
                     self.flip(p)
                 self.place(p)
                 return SOLVED
+            if q < self.columns and fabs(step * self.dw[q]) < self.dual_tolerance and (
+                    self.slot[q] < 0):
+                self.stalls += 1
             self.exchange(p, q, z_rate * w_rate)
+            if self.stalls == MOST_STALLS:
+                self.break_ties()
         return FAILED
+
+    cdef void break_ties(self) noexcept nogil:
+        """Nudges the costs of columns whose gradient is zero, as all are once risk is hedged away.
+
+        The nudges stay in c. They are far too small to matter, and no bound is built on c.
+        """
+        cdef double nudge
+        cdef int j
+        self.stalls = 0
+        for j in range(self.columns):
+            nudge = 10 * self.dual_tolerance * (1 + 3 * uniform(&self.random))
+            if fabs(self.w[j]) < 10 * self.dual_tolerance:
+                self.c[j] += self.side[j] * nudge
+                self.w[j] += self.side[j] * nudge
 
     cdef double aim(self, int p) noexcept nogil:
         """Sets dz (by slot) and dw for a unit push on p. Returns the size of that direction."""

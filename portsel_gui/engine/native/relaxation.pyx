@@ -222,6 +222,7 @@ cdef class Relaxation:
         cdef double* z = self.qp.z
         cdef double* w = self.qp.w
         cdef double* c = self.qp.c
+        cdef double* returns = self.qp.rows[self.qp.columns + RETURN_ROW]
         cdef int columns = self.qp.columns, i, j
         cdef int rows_end = columns + self.problem.constraints + self.count_rows
         cdef double total = 0.0, size = 0.0, spread = 0.0, own, bound
@@ -241,8 +242,10 @@ cdef class Relaxation:
             if self.choice[i] == HELD:
                 own = self.diagonal[i] * (z[j] + z[j + 1] * (self.start[i + 1] - j - 1))
             for j in range(self.start[i], self.start[i + 1]):
-                self.gradient[j] = w[j] - own
-                total -= 0.5 * z[j] * (self.gradient[j] - c[j])
+                self.gradient[j] = w[j] - own - c[j]
+                total -= 0.5 * z[j] * self.gradient[j]
+                if self.linear:
+                    self.gradient[j] -= returns[j]
                 size += fabs(z[j]) * (fabs(z[j]) * self.problem.variance[self.assets[i]]
                                       + fabs(w[j]))
         bound = total + self.cheapest_choice(1.0)

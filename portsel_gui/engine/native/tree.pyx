@@ -117,7 +117,7 @@ cdef class Tree:
             for row in range(count):
                 figure[row] = self.outward(self.relax_at(goal[row]))
                 if self.loaded:
-                    figure[count + row] = self.outward(self.node.qp.value)
+                    figure[count + row] = self.outward(self.relaxed_value())
                     figure[2 * count + row] = self.violated() < 0
                     self.write_merits(merit + row * size)
         return figures[0], figures[1], figures[2] == 1, merits
@@ -134,6 +134,14 @@ cdef class Tree:
         bound = self.node.solve(INFINITY)
         self.loaded = self.node.outcome == SOLVED
         return bound
+
+    cdef double relaxed_value(self) noexcept nogil:
+        """Without the costs that the QP may have nudged."""
+        cdef double value = self.node.qp.value
+        cdef int j
+        for j in range(self.node.qp.columns):
+            value -= self.node.qp.c[j] * self.node.qp.z[j]
+        return value
 
     cdef void write_merits(self, double* merits) noexcept nogil:
         cdef int i, asset
@@ -354,9 +362,10 @@ cdef class Tree:
                 count += 1
         if count < self.problem.fewest:
             return
-        for j in range(solved.qp.columns):
-            value += solved.qp.c[j] * solved.qp.z[j]
-        if not solved.linear:
+        if solved.linear:
+            j = solved.qp.columns + RETURN_ROW
+            value = solved.qp.c[j] - solved.qp.w[j]
+        else:
             value = self.problem.half_variance(self.support, weights, count)
         if value < self.best:
             self.set_best(value)

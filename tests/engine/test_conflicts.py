@@ -1,0 +1,118 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from portsel_gui import LimitsConflict, Mandate, SolverSettings, StopFlag, solve_frontier
+from portsel_gui.engine.conflicts.diagnosis import Diagnosis
+from portsel_gui.engine.conflicts.rules import limits_with, rules_of
+from portsel_gui.engine.formulation import formulate
+from portsel_gui.engine.reach import find_reach
+from portsel_gui.model.limits import resolve_limits
+from portsel_gui.model.mandate import AssetRule, GroupLimit
+from tests.engine.mandates import is_possible, random_mandate, random_market
+
+MARKET = random_market(np.random.default_rng(0), 24)
+SECTORS = ("Finance", "Tech", "Energy", "Health")
+GROUPINGS = {"sector": {name: SECTORS[i % 4] for i, name in enumerate(MARKET.names)}}
+
+
+def sectors(*limits, **rules):
+    groups = tuple(GroupLimit("sector", *limit) for limit in limits)
+    return Mandate(groupings=GROUPINGS, groups=groups, **rules)
+
+
+def marked(hold, number):
+    return {name: AssetRule(hold=hold) for name in MARKET.names[:number]}
+
+
+HELD = {
+    "S0": AssetRule(hold="excluded", current_weight=0.12),
+    "S1": AssetRule(hold="excluded", current_weight=0.10),
+    "S2": AssetRule(current_weight=0.78),
+    "S3": AssetRule(hold="excluded"),
+}
+SPREAD = {name: AssetRule(current_weight=0.05) for name in MARKET.names[:20]}
+
+
+@pytest.mark.parametrize(
+    ("mandate", "cause", "remedy"),
+    [
+        (
+            Mandate(max_assets=5, min_weight=0.01, max_weight=0.15),
+            "5 holdings of at most 15% reach only 75%.",
+            "Allow 7 holdings, or raise the largest position to 20%.",
+        ),
+        (
+            sectors(("Finance", 0.4), ("Tech", 0.35), ("Energy", 0.3), ("Health", None, 0.5)),
+            "Finance ≥ 40% and Tech ≥ 35% and Energy ≥ 30% add up to 105%.",
+            "lower the minimum for Energy to 25%",
+        ),
+        (
+            Mandate(max_assets=10, assets=HELD, max_turnover=0.2),
+            "Selling the excluded holdings needs 22% turnover; the cap is 20%.",
+            "Stop excluding S0, or raise the turnover cap to 22%.",
+        ),
+        (
+            Mandate(max_assets=8, assets=SPREAD, max_turnover=0.5),
+            "Meeting the limits (at most 8 holdings) needs 60% turnover; the cap is 50%.",
+            "Allow 10 holdings",
+        ),
+        (
+            Mandate(max_turnover=0.2),
+            "With no current holdings given, investing from cash needs 50% turnover",
+            "Raise the turnover cap to 50%.",
+        ),
+        (Mandate(min_assets=8, min_weight=0.15), "8 holdings of at least 15% need 120%.", "12.5%"),
+        (Mandate(min_weight=0.35, max_weight=0.4), "2 would reach only 80%, and 3 would", "50%"),
+        (Mandate(min_weight=0.3, max_weight=0.1), "30%, is above the largest, 10%", "to 10%"),
+        (Mandate(max_weight=0.04), "24 holdings of at most 4% reach only 96%", "4.17%"),
+        (Mandate(min_assets=30, min_weight=0.01), "only 24 assets may be held", "to 24"),
+        (Mandate(assets=marked("excluded", 24)), "No asset is left", "Stop excluding S0."),
+        (
+            Mandate(max_assets=3, min_weight=0.01, assets=marked("required", 5)),
+            "5 assets are required, but the most holdings is 3.",
+            "Allow 5 holdings, or stop requiring",
+        ),
+        (Mandate(min_weight=0.3, assets=marked("required", 4)), "need 120%", "to 25%"),
+        (
+            sectors(("Tech", 0.4, None, 3), max_weight=0.1),
+            "Tech must be at least 40%. 3 holdings in Tech of at most 10% reach only 30%.",
+            "allow 4 holdings in Tech",
+        ),
+        (sectors(*[(name, None, 0.2) for name in SECTORS]), "add up to only 80%.", "to 40%"),
+        (
+            sectors(*[(name, 0.1) for name in SECTORS], max_assets=3),
+            "These cannot hold together: at most 3 holdings; Finance ≥ 10%; Tech ≥ 10%",
+            "lower the minimum for Health to 0%",
+        ),
+    ],
+)
+def test_a_conflict_is_told_in_the_users_numbers_with_a_way_out(mandate, cause, remedy):
+    with pytest.raises(LimitsConflict) as raised:
+        solve_frontier(MARKET, mandate, SolverSettings(points=2))
+    assert cause in raised.value.cause and remedy in raised.value.remedy
+
+
+def test_the_rules_named_conflict_and_no_fewer_do():
+    conflicts = 0
+    for seed in range(90):
+        rng = np.random.default_rng(seed)
+        market = random_market(rng, 5)
+        limits = resolve_limits(market, random_mandate(rng, market))
+        impossible = find_reach(formulate(market, limits), StopFlag()).impossible
+        assert impossible != is_possible(market, limits)
+        if impossible:
+            rules, conflicts = rules_of(limits), conflicts + 1
+            named = Diagnosis(market, limits, StopFlag()).smallest(rules)
+            assert not is_possible(market, limits_with(limits, named))
+            for fewer in itertools.combinations(rules, len(named) - 1):
+                assert is_possible(market, limits_with(limits, fewer))
+    assert conflicts > 15
+
+
+def test_running_out_of_effort_is_not_called_impossible():
+    limits = resolve_limits(MARKET, Mandate(max_assets=5))
+    reach = find_reach(formulate(MARKET, limits), StopFlag(), effort=0)
+    assert reach.weights is None and not reach.impossible and reach.ceiling == math.inf
