@@ -47,9 +47,9 @@ class Sweeper:
     def foot(self) -> tuple[Relaxed, float]:
         """The relaxation with no target, and its return before costs."""
         if self._foot is None:
-            *figures, merits = self._tree.relax(self._formulation.root, np.array([-math.inf]))
-            earned = float(self._market.mean @ np.maximum(merits[0], 0))
-            self._foot = self._ranked(*figures, merits), earned
+            answer = self._tree.relax(self._formulation.root, np.array([-math.inf]))
+            weights = np.maximum(answer[3][0], 0)
+            self._foot = self._ranked(*answer), float(self._market.mean @ weights)
         return self._foot
 
     def at(self, targets: Floats) -> Relaxed:

@@ -23,6 +23,7 @@ from portsel_gui.model.frontier import OPTIMALITY_GAP
 _BLOCKS = 12
 _FULL_FRONTIER = 100  # targets; fewer have fewer sets to share, so each is searched for longer
 _POLISH_NODES = 300
+_KNAPSACK_EFFORT = 12
 _PATIENCE = 2  # rounds with no improvement near a target
 _MOST_ROUNDS = 12
 _NEIGHBOURHOOD = np.ones(7)  # the rows whose search an improvement prolongs
@@ -84,6 +85,10 @@ class FrontierSearch:
         """A wide gap means many good sets to tell apart. Fractions are dealt out along the rows."""
         gaps = self._gaps()
         share = np.clip(10 * gaps * (1 + gaps), 0.3, 10) * self._effort / self._board.copies
+        # With no weight free to move, meeting the target is a knapsack, however small the gap.
+        formulation, sets = self._formulation, self._board.sets
+        fixed = formulation.high[sets] - formulation.low[sets] < 0.1 * formulation.high[sets]
+        share *= np.where((fixed | (sets < 0)).all(axis=1), _KNAPSACK_EFFORT, 1)
         return np.diff(np.floor(np.cumsum(share) + self._round % 3 / 3), prepend=0)
 
     def _sweep(self, walks: Floats) -> Flags:

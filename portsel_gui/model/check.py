@@ -63,7 +63,7 @@ def _tests(market: Market, limits: Limits, weights: Floats, targets: Floats) -> 
 
 def _position_tests(market: Market, limits: Limits, weights: Floats) -> Iterator[_Test]:
     def describe(what: str, assets: Flags) -> str:
-        return f"{listing([market.names[asset] for asset in np.flatnonzero(assets)])} {what}"
+        return f"{listing([market.names[asset] for asset in np.flatnonzero(assets[0])])} {what}"
 
     held = weights != 0
     broken: dict[str, Flags] = {
@@ -74,7 +74,7 @@ def _position_tests(market: Market, limits: Limits, weights: Floats) -> Iterator
         "excluded but held": limits.excluded & held,
     }
     for what, assets in broken.items():
-        yield assets.any(axis=1), partial(describe, what, assets[0] if len(assets) else assets)
+        yield np.asarray(assets.any(axis=1)), partial(describe, what, assets)
 
 
 def _group_tests(group: Group, inside: Floats) -> Iterator[_Test]:

@@ -32,7 +32,9 @@ class Case(NamedTuple):
 
     def reached(self, frontier):
         """Whether each point is as good as the best known, or empty where that is."""
-        found = [point.portfolio.variance if point.portfolio else np.nan for point in frontier.points]
+        found = [
+            point.portfolio.variance if point.portfolio else np.nan for point in frontier.points
+        ]
         return (found <= self.reference * (1 + TOLERANCE)) | (
             np.isnan(found) & np.isnan(self.reference)
         )
@@ -47,7 +49,9 @@ def load_case(cases, name):
     problem.add_problem_flags(parser)
     output.add_output_flags(parser)
     data, targets = str(folder.parents[1] / data), str(folder / "targets.txt")
-    loaded = problem.load_problem(parser.parse_args([data, *flags, "--targets", targets, "--quiet"]))
+    loaded = problem.load_problem(
+        parser.parse_args([data, *flags, "--targets", targets, "--quiet"])
+    )
     with (folder / "reference.csv").open() as file:
         reference = np.array([float(row["variance"] or "nan") for row in csv.DictReader(file)])
     return Case(name, loaded.market, loaded.mandate, loaded.settings, reference)

@@ -77,12 +77,12 @@ def _changes(limits: Limits, loose: Limits, rule: Rule) -> dict:
     value = rule.value or 0
     if rule.group:
         group = replace(rule.group, min_weight=0.0, max_weight=1.0, max_assets=len(limits.low))
-        field: dict = {
-            Kind.GROUP_LOW: {"min_weight": value},
-            Kind.GROUP_HIGH: {"max_weight": value},
-            Kind.GROUP_MOST: {"max_assets": int(value)},
-        }[rule.kind]
-        return {"groups": (*loose.groups, replace(group, **field))}
+        changed = {
+            Kind.GROUP_LOW: replace(group, min_weight=value),
+            Kind.GROUP_HIGH: replace(group, max_weight=value),
+            Kind.GROUP_MOST: replace(group, max_assets=int(value)),
+        }
+        return {"groups": (*loose.groups, changed[rule.kind])}
     if rule.assets is None:
         name = {Kind.MOST: "max_assets", Kind.FEWEST: "min_assets"}.get(rule.kind)
         return {name: int(value)} if name else {"max_turnover": value}

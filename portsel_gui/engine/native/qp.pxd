@@ -26,7 +26,7 @@ cdef class Qp(Tableau):
     cdef double* blocker_room
     cdef double* blocker_rate
     cdef volatile int* stop
-    cdef double value, dual_tolerance, direction, step
+    cdef double value, dual_tolerance, leeway, direction, step
     cdef bint fresh, dual_feasible, shuffle
     cdef int steps_left, stalls
     cdef uint64_t random
@@ -45,6 +45,7 @@ cdef class Qp(Tableau):
     cdef int worst(self) noexcept nogil
     cdef Outcome drive(self, int p, double cutoff) noexcept nogil
     cdef void break_ties(self) noexcept nogil
+    cdef double aim_well(self, int p) noexcept nogil
     cdef double aim(self, int p) noexcept nogil
     cdef int first_blocker(self, int p, double noise) noexcept nogil
     cdef void exchange(self, int p, int q, double own_rate) noexcept nogil

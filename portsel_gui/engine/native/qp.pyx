@@ -123,12 +123,12 @@ cdef class Qp(Tableau):
         cdef Outcome outcome = self.iterate(cutoff)
         cdef int attempt = 0
         while outcome == FAILED and attempt < 4 and not self.stop[0]:
-            # Ties broken at random get out of a degenerate cycle.
-            self.shuffle, self.random = attempt > 0, attempt
+            # Ties broken at random, and ever more firmly, get out of a degenerate cycle.
+            self.shuffle, self.random, self.leeway = attempt > 0, attempt, 30.0 ** attempt - 1
             self.start_cold()
             outcome = self.iterate(cutoff)
             attempt += 1
-        self.shuffle = False
+        self.shuffle, self.leeway = False, 0.0
         return outcome
 
     cdef Outcome iterate(self, double cutoff) noexcept nogil:
@@ -136,12 +136,16 @@ cdef class Qp(Tableau):
         cdef Outcome outcome
         self.steps_left, self.stalls = 100 + 20 * self.total, 0
         self.measure()
+        cdef double measured = fabs(self.value)
         while True:
             p = self.worst()
             if p >= 0:
                 outcome = self.drive(p, cutoff if self.dual_feasible else INFINITY)
                 if outcome != SOLVED:
                     return outcome
+                if fabs(self.value) < 0.1 * measured:
+                    self.measure()
+                    measured = fabs(self.value)
             elif not self.fresh:
                 self.refresh()
                 self.measure()
@@ -170,7 +174,7 @@ cdef class Qp(Tableau):
             if j < self.columns:
                 unhedged += min(self.z[j] * self.z[j], 1.0) * fabs(self.basic_rows[i][j])
         self.value = 0.5 * twice
-        self.dual_tolerance = 1e-15 + 1e-14 * prices + 1e-11 * unhedged + (
+        self.dual_tolerance = 1e-15 + 1e-14 * prices + 1e-11 * (1 + self.leeway) * unhedged + (
             1e-9 * min(fabs(self.value), 1.0) if self.scale else 1e-12)
 
     cdef bint accurate(self) noexcept nogil:
@@ -216,7 +220,9 @@ cdef class Qp(Tableau):
         self.fresh, self.side[p] = False, 0.0
         while self.steps_left > 0 and not self.stop[0]:
             self.steps_left -= 1
-            noise = NOISE * self.aim(p)
+            noise = self.aim_well(p)
+            if noise < 0:
+                return FAILED
             z_rate = 1.0 if self.slot[p] < 0 else self.direction * self.dz[self.slot[p]]
             w_rate = 1.0 if self.slot[p] >= 0 else sense * self.dw[p]
             to_near = time_to(self.direction * (near - self.z[p]), z_rate, noise)
@@ -249,6 +255,7 @@ cdef class Qp(Tableau):
                     self.slot[q] < 0):
                 self.stalls += 1
             self.exchange(p, q, z_rate * w_rate)
+            self.age += 1
             if self.stalls == MOST_STALLS:
                 self.break_ties()
         return FAILED
@@ -266,6 +273,26 @@ cdef class Qp(Tableau):
             if fabs(self.w[j]) < 10 * self.dual_tolerance:
                 self.c[j] += self.side[j] * nudge
                 self.w[j] += self.side[j] * nudge
+
+    cdef double aim_well(self, int p) noexcept nogil:
+        """`aim`, with a fresh inverse if this one has worn. Returns the rounding error in the
+        direction's rates, or -1 if the basis has turned singular.
+
+        The basic w should not move, so how much they do measures that error.
+        """
+        cdef int size = self.size, attempt, i
+        cdef double largest = 0.0, drift = 0.0
+        for attempt in range(2):
+            largest, drift = self.aim(p), 0.0
+            for i in range(size):
+                if self.basic[i] != p:
+                    drift = max(drift, fabs(self.dw[self.basic[i]]))
+            if attempt or drift <= NOISE * largest * (1 if self.age > size // 4 else 1e3):
+                break
+            self.factor()
+            if self.size != size:
+                return -1
+        return NOISE * largest + 100 * drift
 
     cdef double aim(self, int p) noexcept nogil:
         """Sets dz (by slot) and dw for a unit push on p. Returns the size of that direction."""
@@ -330,7 +357,7 @@ cdef class Qp(Tableau):
         cdef double cross = self.dz[self.slot[q]] if q_leaves else self.dw[q]
         cdef double pivot = self.stage(q)
         cdef int last, i
-        if fabs(pivot * own_rate) > 1e-3 * cross * cross:
+        if fabs(pivot * own_rate) > 0.05 * cross * cross:
             sweep(self.inverse, self.inverse_stride, self.size, self.slot[q], self.work)
         else:
             if not p_leaves:

@@ -14,6 +14,7 @@ cdef class Tableau:
     cdef int rows_built
 
     cdef int size, inverse_stride
+    cdef int age  # pivots since the inverse was last built afresh
     cdef int* basic
     cdef int* slot
     cdef int* swept

@@ -98,6 +98,7 @@ cdef class Tableau:
         cdef int size = self.size, k = 0, i, partner
         cdef double** inverse = self.inverse_rows
         cdef double largest, diagonal
+        self.age = 0
         for k in range(size):
             self.swept[k] = 0
             for i in range(size):
