@@ -81,6 +81,7 @@ class Proof:
         if indices := [index for index in self._indices if self._gap(index) > OPTIMALITY_GAP]:
             (diagonal,) = run.map(_even_diagonal, [self._formulation])
             self._points = [self._plant(index, diagonal) for index in indices]
+            self._stored = sum(len(point.lanes) for point in self._points)
             run.map(self._work, range(self._threads))
 
     def _plant(self, index: int, diagonal: Floats | None) -> _Point:
@@ -135,7 +136,10 @@ class Proof:
     def _bound_memory(self) -> None:
         if self._stored * (9 * self._size + 400) > _MOST_NODE_BYTES:
             lanes = [lane for point in self._points for lane in point.lanes]
-            max(lanes, key=lambda lane: len(lane.waiting), default=_Lane(False, [])).shed()
+            longest = max((len(lane.waiting) for lane in lanes), default=0)
+            for lane in lanes:
+                if 2 * len(lane.waiting) > longest:
+                    lane.shed()
             self._stored = sum(len(lane.waiting) for lane in lanes)
 
     def _unfinished(self, point: _Point) -> bool:

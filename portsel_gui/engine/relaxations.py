@@ -7,7 +7,7 @@ import numpy as np
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.engine.formulation import Assets, Formulation, formulate
-from portsel_gui.engine.native.tree import Tree
+from portsel_gui.engine.native.roots import Roots
 from portsel_gui.model.arrays import Flags, Floats, frozen
 from portsel_gui.model.frontier import Curve
 from portsel_gui.model.limits import resolve_limits
@@ -37,7 +37,7 @@ class Sweeper:
 
     def __init__(self, market: Market, formulation: Formulation, stop: StopFlag) -> None:
         self._market, self._formulation = market, formulation
-        self._tree = Tree(formulation.counting_problem, stop.cell)
+        self._roots = Roots(formulation.counting_problem, stop.cell)
         self._foot: tuple[Relaxed, float] | None = None
 
     @classmethod
@@ -47,7 +47,7 @@ class Sweeper:
     def foot(self) -> tuple[Relaxed, float]:
         """The relaxation with no target, and its return before costs."""
         if self._foot is None:
-            answer = self._tree.relax(self._formulation.root, np.array([-math.inf]))
+            answer = self._roots.relax(self._formulation.root, np.array([-math.inf]))
             weights = np.maximum(answer[3][0], 0)
             self._foot = self._ranked(*answer), float(self._market.mean @ weights)
         return self._foot
@@ -55,7 +55,7 @@ class Sweeper:
     def at(self, targets: Floats) -> Relaxed:
         order, root = np.argsort(targets), self._formulation.root
         batches = [
-            self._ranked(*self._tree.relax(root, targets[order[start : start + _BATCH]]))
+            self._ranked(*self._roots.relax(root, targets[order[start : start + _BATCH]]))
             for start in range(0, max(len(order), 1), _BATCH)
         ]
         return Relaxed._make(map(np.concatenate, zip(*batches, strict=True))).rows(order.argsort())

@@ -33,6 +33,9 @@ Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.01
 _UPDATE_SECONDS = 0.05
+_NOT_FOUND = (
+    "For some targets no portfolio was found, though one may exist. Prove (--prove) settles that."
+)
 
 
 class Run:
@@ -82,7 +85,8 @@ class Run:
     def adopt(self, frontier: Frontier) -> None:
         """Goes on from an earlier result. Its portfolios are checked again."""
         points = frontier.points
-        self.curve, self.notes = frontier.unconstrained, list(frontier.notes)
+        self.curve = frontier.unconstrained
+        self.notes = [note for note in frontier.notes if note != _NOT_FOUND]
         unconstrained = np.array([point.unconstrained_variance for point in points])
         self.set_targets(np.array([point.target for point in points]), unconstrained)
         for index, point in zip(self._asked.tolist(), points, strict=True):
@@ -192,7 +196,7 @@ class Run:
             self.settings.solver,
             time.perf_counter() - self._started,
             self._caller_stop.is_set(),
-            tuple(self.notes),
+            (*self.notes, *[_NOT_FOUND] * any(p.status == Status.NOT_FOUND for p in points)),
         )
 
     def _point(self, index: int) -> Point:

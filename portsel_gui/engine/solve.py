@@ -48,13 +48,18 @@ def solve_frontier(
     if settings.prove_seconds:
         Proof(run, survey.formulation, run.open_targets()).prove(settings.prove_seconds)
         run.harmonise()
-    survey.explain_gaps()
+    survey.explain_reach()
     return run.frontier()
 
 
-def attainable_range(market: Market, mandate: Mandate | None = None) -> tuple[float, float]:
-    """The returns, per period, of the least risky portfolio found and of the most rewarding."""
-    run = Run(market, resolve_limits(market, mandate or Mandate()), SolverSettings())
+def attainable_range(
+    market: Market, mandate: Mandate | None = None, stop: StopFlag | None = None
+) -> tuple[float, float]:
+    """The returns, per period, of the least risky portfolio found and of the most rewarding.
+
+    They mean nothing if `stop` was set.
+    """
+    run = Run(market, resolve_limits(market, mandate or Mandate()), SolverSettings(), None, stop)
     return Survey(run).span()
 
 

@@ -69,35 +69,29 @@ class Survey:
         run.bounds[~within], run.bounds[within] = math.inf, relaxed.bounds
         return np.flatnonzero(run.bounds < math.inf), relaxed.rows(relaxed.bounds < math.inf)
 
-    def explain_gaps(self) -> None:
-        """Notes why some targets have no portfolio."""
+    def explain_reach(self) -> None:
+        """Notes the attainable range, if a target lies beyond it."""
         run = self._run
         beyond = int(np.isinf(run.bounds).sum())
-        if beyond and run.richest is not None:
-            high = net_return(self.formulation, run.richest)
-            low = self._lowest_return(high)
-            span = f"{percent(low)} to {percent(high)} a period"
-            if periods := run.market.periods_per_year:
-                span += f" ({low * periods:.2%} to {high * periods:.2%} a year)"
-            run.notes.append(
-                f"{count(beyond, 'target')} out of reach. Under these limits the frontier's "
-                f"returns run from {span}."
-            )
-        missing = sum(portfolio is None for portfolio in run.portfolios) - beyond
-        if missing and not run.stop.is_set():
-            run.notes.append(
-                f"No portfolio was found for {count(missing, 'target')}, though one may exist. "
-                "Prove (--prove) can settle that."
-            )
+        if not beyond or run.richest is None:
+            return
+        run.allow(math.inf)  # a time limit that has run out must not cut the range short
+        low, high = self._lowest_return(), net_return(self.formulation, run.richest)
+        if run.stop.is_set():
+            return
+        span = f"{percent(min(low, high))} to {percent(high)} a period"
+        if periods := run.market.periods_per_year:
+            span += f" ({min(low, high) * periods:.2%} to {high * periods:.2%} a year)"
+        run.notes.append(
+            f"{count(beyond, 'target')} out of reach. Under these limits the frontier's returns "
+            f"run from {span}."
+        )
 
-    def _lowest_return(self, otherwise: float) -> float:
-        """Where the frontier begins: at a portfolio that its target does not bind, if any."""
-        run = self._run
-        lowest = run.portfolios[-1]
-        if lowest and lowest.expected_return > run.targets[-1] + 1e-6 * abs(run.targets[-1]):
-            return min(lowest.expected_return, otherwise)
-        low = self.span(effort=0.1)[0]
-        return otherwise if math.isnan(low) else low
+    def _lowest_return(self) -> float:
+        """Where the frontier begins. A short search will do, for a message."""
+        if self.calmest is not None:
+            return net_return(self.formulation, self.calmest)
+        return self.span(effort=0.1)[0]
 
     def _together(self, *jobs: Callable[[], Any]) -> list[Any]:
         return self._run.map(call, jobs)

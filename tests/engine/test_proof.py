@@ -7,6 +7,7 @@ import pytest
 from portsel_gui import Mandate, SolverSettings, StopFlag, prove_frontier, solve_frontier
 from portsel_gui.engine import proof
 from portsel_gui.engine.formulation import formulate
+from portsel_gui.engine.native.roots import Roots
 from portsel_gui.engine.native.tree import CHOICE_OUT, Tree
 from portsel_gui.model.frontier import Frontier, Point, Status
 from portsel_gui.model.limits import resolve_limits
@@ -60,7 +61,7 @@ def test_an_interrupted_qp_still_gives_a_valid_bound(kind):
     limits, target = resolve_limits(market, Mandate()), float(np.median(market.mean))
     formulation = formulate(market, limits)
     stop.set()
-    bounds, values, _, _ = Tree(formulation.problem, stop.cell).relax(
+    bounds, values, _, _ = Roots(formulation.problem, stop.cell).relax(
         formulation.root, np.array([target])
     )
     assert np.isnan(values[0]) and bounds[0] <= least_variance(market, limits, target)

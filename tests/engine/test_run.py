@@ -22,9 +22,10 @@ def test_targets_are_answered_in_the_order_asked_repeats_included():
     assert points[1].portfolio.variance < points[2].portfolio.variance
 
 
-def test_a_target_out_of_reach_gives_the_attainable_range():
+@pytest.mark.parametrize("time_limit", [None, 1e-9])
+def test_a_target_out_of_reach_gives_the_attainable_range(time_limit):
     market = Market(("A", "B"), np.array([0.01, 0.03]), np.eye(2), periods_per_year=12)
-    settings = SolverSettings(targets=(0.029, 1e300))
+    settings = SolverSettings(targets=(0.029, 1e300), time_limit=time_limit)
     frontier = solve_frontier(market, Mandate(max_weight=0.75), settings)
     assert [point.status for point in frontier.points] == ["infeasible"] * 2
     assert frontier.points[0].unconstrained_variance == pytest.approx(0.05**2 + 0.95**2)

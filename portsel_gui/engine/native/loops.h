@@ -35,20 +35,21 @@ HOT void add_scaled(double *__restrict out, const double *__restrict row, double
 /* matrix -= left * right', in whole blocks of four columns: rows and `right` must be padded. */
 HOT void subtract_outer(double *__restrict matrix, int stride, const double *__restrict left,
                         const double *__restrict right, int size) {
+    if (size > 64) { /* row by row, once the matrix has outgrown the cache */
+        for (int i = 0; i < size; i++) {
+            double *row = matrix + (size_t)i * stride;
+            for (int j = 0; j < size; j++) row[j] -= left[i] * right[j];
+        }
+        return;
+    }
     for (int j = 0; j < size; j += 4) {
         const double a = right[j], b = right[j + 1], c = right[j + 2], d = right[j + 3];
-        if (size > 64) break; /* column by column only while the matrix sits in the cache */
         for (int i = 0; i < size; i++) {
             double *cell = matrix + (size_t)i * stride + j;
             const double factor = left[i];
             cell[0] -= factor * a, cell[1] -= factor * b, cell[2] -= factor * c;
             cell[3] -= factor * d;
         }
-    }
-    if (size <= 64) return;
-    for (int i = 0; i < size; i++) {
-        double *row = matrix + (size_t)i * stride;
-        for (int j = 0; j < size; j++) row[j] -= left[i] * right[j];
     }
 }
 

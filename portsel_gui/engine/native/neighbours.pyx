@@ -265,7 +265,8 @@ cdef class Neighbourhood:
                 hinge[0] += bend * knee
                 hinge[1] = gain - self.overlaps[(state.size + row) * CHUNK + column]
                 hinge[1] += response * stiffness * overlap
-                slope, base = slope - state.prices[row] * bend, base + state.prices[row] * bend * knee
+                slope -= state.prices[row] * bend
+                base += state.prices[row] * bend * knee
             hinge[2] = 1 / max(self.flexibility[row] - response * response * stiffness, 1e-8)
             hinge[3], hinge[4] = -state.prices[row], self.penalties[row] - state.prices[row]
         t = least_point(slope - stiffness * weight * overlap,

@@ -69,8 +69,9 @@ cdef class Problem:
             qp.low[column + 1], qp.high[column + 1] = max(low - knee, 0.0), self.high[asset] - knee
 
     cdef void aim(self, Qp qp, double target) noexcept nogil:
-        # No scaled return is below -1, so -4 stands in for no target at all.
-        qp.c[qp.columns + RETURN_ROW] = -max(self.floor[RETURN_ROW] + target * self.return_scale, -4)
+        # Scaled returns lie within ±1, so -4 is no target at all and 4 is out of reach.
+        cdef double floor = self.floor[RETURN_ROW] + target * self.return_scale
+        qp.c[qp.columns + RETURN_ROW] = -clamp(floor, -4, 4)
 
     cdef double weight(self, Qp qp, int column) noexcept nogil:
         """An asset's weight in the QP's solution, cleaned of rounding error."""

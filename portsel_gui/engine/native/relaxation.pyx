@@ -111,7 +111,7 @@ cdef class Relaxation:
     cdef void write_count_rows(self) noexcept nogil:
         """An open asset counts for at least weight / maximum, and at most weight / minimum."""
         cdef int columns = self.qp.columns, row, index, group, i, j, asset, places
-        cdef double step, slope
+        cdef double step, slope, low
         for row in range(self.count_rows):
             index, group = columns + self.problem.constraints + row, self.count_group[row]
             places = self.problem.group_most[group] if group >= 0 else self.problem.most
@@ -128,8 +128,8 @@ cdef class Relaxation:
                     if self.choice[i] != OPEN or not self.counts(row, i):
                         slope = 0.0
                     elif group == FEWEST:
-                        slope = step / self.problem.low[asset] * (
-                            j == self.start[i] or self.problem.knee[asset] < self.problem.low[asset])
+                        low = self.problem.low[asset]
+                        slope = step / low * (j == self.start[i] or self.problem.knee[asset] < low)
                     elif group == ALL_BY_KNEE:
                         slope = step / max(self.problem.knee[asset], 1e-3) * (j == self.start[i])
                     else:

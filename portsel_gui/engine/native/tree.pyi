@@ -24,6 +24,3 @@ class Tree:
         budget: int,
         split: bool = False,
     ) -> tuple[Floats | None, float, list[tuple[float, NDArray[np.int8]]], Floats | None]: ...
-    def relax(
-        self, choices: NDArray[np.int8], targets: Floats
-    ) -> tuple[Floats, Floats, NDArray[np.bool_], Floats]: ...

@@ -7,15 +7,14 @@ Values are variances, or minus returns for a linear tree.
 
 import numpy as np
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from portsel_gui.engine.native.basics cimport Memory, address, copy_doubles, copy_ints
-from portsel_gui.engine.native.problem cimport RETURN_ROW, Problem
+from portsel_gui.engine.native.basics cimport address, copy_doubles, copy_ints
+from portsel_gui.engine.native.problem cimport RETURN_ROW
 from portsel_gui.engine.native.qp cimport SOLVED
-from portsel_gui.engine.native.relaxation cimport HELD, OPEN, OUT, Relaxation
-from portsel_gui.engine.native.splitting cimport Splitter
+from portsel_gui.engine.native.relaxation cimport HELD, OPEN, OUT
 
 CHOICE_OPEN, CHOICE_HELD, CHOICE_OUT = OPEN, HELD, OUT
 MOST_SPLIT_ASSETS = 260
@@ -24,28 +23,6 @@ cdef double GAP = 8e-7  # a little inside the gap at which a point is called opt
 
 
 cdef class Tree:
-    cdef Memory memory
-    cdef Problem problem
-    cdef Relaxation node, leaf
-    cdef Splitter splitter
-    cdef int* choices
-    cdef int* leaf_choices
-    cdef int* trail
-    cdef int* left_choices
-    cdef int* group_held
-    cdef int* support
-    cdef double* left_bounds
-    cdef double* diagonal
-    cdef double* weights
-    cdef double* best_weights
-    cdef double* stack
-    cdef size_t stack_room, stack_used
-    cdef int room, trail_size, left
-    cdef bint improved, loaded
-    cdef long budget
-    cdef double target, best, cutoff, unresolved, unit, offset
-    cdef readonly long nodes
-
     def __init__(self, Problem problem, stop, int room=0, bint linear=False):
         """`room` is the most assets a node will have that are not out; by default, all."""
         cdef Memory memory = Memory()
@@ -90,7 +67,6 @@ cdef class Tree:
                         self.node, self.choices, self.diagonal, target, self.cutoff)
                     self.node.qp.resume()
                 self.dive(bound / self.unit - self.offset)
-        self.loaded = False
         left = [
             (self.outward(self.left_bounds[i]),
              copy_ints(self.left_choices + i * size, size).astype(np.int8))
@@ -98,57 +74,6 @@ cdef class Tree:
         ]
         closed = self.outward(min(self.cutoff, self.unresolved))
         return self.found(), closed, left, copy_doubles(self.diagonal, size) if split else diagonal
-
-    def relax(self, choices, targets):
-        """The root alone at each target, warm from the one before (give the same `choices`).
-
-        Returns, by target: a bound; the relaxed value, NaN if unsolved; whether the relaxed weights
-        meet the counts and minimums; and each asset's merit: its weight, or minus its reduced cost.
-        """
-        cdef int count = len(targets), row
-        cdef size_t size = self.problem.size
-        targets = np.ascontiguousarray(targets, np.float64)
-        figures, merits = np.full((3, count), np.nan), np.zeros((count, size))
-        self.take_choices(choices)
-        cdef double* goal = <double*>address(targets, sizeof(double))
-        cdef double* figure = <double*>address(figures, sizeof(double))
-        cdef double* merit = <double*>address(merits, sizeof(double))
-        with nogil:
-            for row in range(count):
-                figure[row] = self.outward(self.relax_at(goal[row]))
-                if self.loaded:
-                    figure[count + row] = self.outward(self.relaxed_value())
-                    figure[2 * count + row] = self.violated() < 0
-                    self.write_merits(merit + row * size)
-        return figures[0], figures[1], figures[2] == 1, merits
-
-    cdef double relax_at(self, double target) noexcept nogil:
-        cdef double bound = -INFINITY
-        self.begin(target, INFINITY)
-        if self.loaded:
-            self.node.retarget(target)
-        else:
-            memset(self.diagonal, 0, self.problem.size * sizeof(double))
-            if not self.load_root():
-                return INFINITY
-        bound = self.node.solve(INFINITY)
-        self.loaded = self.node.outcome == SOLVED
-        return bound
-
-    cdef double relaxed_value(self) noexcept nogil:
-        """Without the costs that the QP may have nudged."""
-        cdef double value = self.node.qp.value
-        cdef int j
-        for j in range(self.node.qp.columns):
-            value -= self.node.qp.c[j] * self.node.qp.z[j]
-        return value
-
-    cdef void write_merits(self, double* merits) noexcept nogil:
-        cdef int i, asset
-        for i in range(self.node.count):
-            asset = self.node.assets[i]
-            merits[asset] = self.weights[i] or -max(self.node.gradient[self.node.start[i]], 0) / sqrt(
-                self.problem.variance[asset] + 1e-9)
 
     cdef take_choices(self, choices):
         cdef int used = 0, asset
@@ -282,7 +207,7 @@ cdef class Tree:
         self.trail_size += 1
 
     cdef bint exclude_hopeless(self, double bound) noexcept nogil:
-        """Closes each asset whose entry would lift the bound to the cutoff. True if one had weight."""
+        """Closes assets whose entry would lift the bound to the cutoff. True if one had weight."""
         cdef double hopeless = self.cutoff - bound + self.node.displaced
         cdef bint moved = False
         cdef int i

@@ -87,7 +87,7 @@ cdef class Visitor(Search):
             self.close(row)
 
     cdef void visit_row(self, int row, int previous, int walks, uint64_t seed) noexcept nogil:
-        cdef int most = self.problem.most, other
+        cdef int other
         cdef bint first = self.log_counts[2 * row] == 0
         cdef double before
         self.open(row, seed)

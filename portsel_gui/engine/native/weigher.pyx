@@ -111,6 +111,7 @@ cdef class Weigher:
 
     cdef void read_solution(self, State* state) noexcept nogil:
         cdef int i, j, part, row
+        cdef double pull
         state.cost, state.feasible, state.constrained = self.qp.value, True, False
         for row in range(self.problem.constraints):
             j = self.qp.columns + row
@@ -126,7 +127,8 @@ cdef class Weigher:
                 state.column_values[part] = self.qp.z[j]
                 state.column_basic[part] = self.qp.slot[j] >= 0
                 state.removal[i] -= self.qp.w[j] * self.qp.z[j]
-                state.pull[i] = min(state.pull[i], -1 if self.qp.slot[j] >= 0 else fabs(self.qp.w[j]))
+                pull = -1 if self.qp.slot[j] >= 0 else fabs(self.qp.w[j])
+                state.pull[i] = min(state.pull[i], pull)
             if self.problem.low[state.assets[i]] == self.problem.high[state.assets[i]]:
                 state.pull[i] = max(state.pull[i], 0.0)
             state.constrained |= state.pull[i] >= 0 and state.weights[i] > 0
