@@ -108,7 +108,7 @@ def test_only_the_points_asked_for_are_proved():
 
 
 def test_shedding_nodes_for_memory_keeps_the_bound_valid(monkeypatch):
-    market, mandate = random_market(np.random.default_rng(4), 70), Mandate(max_assets=8)
+    market, mandate = random_market(np.random.default_rng(4), 50, "singular"), Mandate(5)
     best = prove_frontier(market, mandate, unsolved(0.0), AMPLE).points[0]
     monkeypatch.setattr(proof, "_MOST_NODE_BYTES", 0)
     monkeypatch.setattr(proof, "_JOB_WORK", 0)
