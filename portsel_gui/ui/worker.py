@@ -1,5 +1,7 @@
 """Runs a job in a QThread, so that the window never waits for it."""
 
+import contextlib
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +13,18 @@ from portsel_gui.model.errors import PortselError
 
 Job = Callable[[Callable[[Any], None], StopFlag], Any]
 
+_NICENESS = 5
+
 # Qt aborts if a running thread is destroyed, so threads outlive the widget that started them.
 _running: set["_JobThread"] = set()
+
+
+def _give_way_to_the_window() -> None:
+    """With a solver on every core, Linux would draw the window at half speed. There, niceness is a
+    thread's own and passes to those it starts; other systems favour the window by themselves."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(_NICENESS)
 
 
 class _JobThread(QThread):
@@ -27,6 +39,7 @@ class _JobThread(QThread):
         self.error: Exception | None = None
 
     def run(self) -> None:
+        _give_way_to_the_window()
         try:
             self.result = self.job(self._observe, self.stop)
         except Exception as error:

@@ -1,8 +1,9 @@
 """What watching a run costs, and the longest that the window is deaf.
 
-    python tests/benchmarks/streaming.py [--repeats N] [PRICES ...]
+    python tests/benchmarks/streaming.py [--seconds S] [PRICES ...]
 
 Without files it makes up markets of 60, 500 and 2,196 assets. It needs a display, or Xvfb.
+Each run has 50 points, at most 10 holdings and a smallest position of 1%.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from portsel_gui.engine.solve import solve_frontier
+from portsel_gui.model.mandate import Mandate
 from portsel_gui.ui.app import prepare
 from portsel_gui.ui.main_window import MainWindow
 from portsel_gui.ui.worker import Worker
@@ -102,7 +105,7 @@ def watched_seconds(window):
 def drag_slider(window):
     slider = window.inputs.constraints.sliders["max_assets"]
     slider.setSliderDown(True)
-    for position in range(4, 20):
+    for position in (*range(9, 3, -1), *range(3, 10)):
         slider.setValue(position)
         pause(60)
     slider.setSliderDown(False)
@@ -115,32 +118,27 @@ def visit_tabs(window):
         pause(250)
 
 
-def measure(window, path, repeats):
+def measure(window, path, seconds):
+    """Alternates the two kinds of run for about `seconds`, and compares their medians."""
     heartbeat, document = Heartbeat(), window.document
+    document.reset_mandate(Mandate(max_assets=10, min_weight=0.01))
     opening = heartbeat.during(lambda: open_prices(window, path))
-    for holdings in (10, 30):
-        document.edit_mandate(max_assets=holdings, min_weight=0.01, max_weight=1.0)
-        document.edit_settings(points=100)
-        settle(window)
-        pairs = []
-        for _ in range(repeats):
-            pause(100)
-            pairs.append((unwatched_seconds(document), watched_seconds(window)))
-        alone, watched = (statistics.median(times) for times in zip(*pairs, strict=True))
-        running = heartbeat.during(lambda: watched_seconds(window))
-        dragging = heartbeat.during(lambda: drag_slider(window))
-        tabs = heartbeat.during(lambda: visit_tabs(window))
-        times = (f"{alone:.3f}", f"{watched:.3f}", f"{watched / alone - 1:+.1%}")
-        cells = (path.stem, f"{len(document.market):,}", holdings, *times)
-        print(
-            "|", " | ".join(map(str, (*cells, opening, running, dragging, tabs))), "|", flush=True
-        )
+    pairs, end = [], time.perf_counter() + seconds
+    while len(pairs) < 2 or time.perf_counter() < end:
+        pause(100)
+        pairs.append((unwatched_seconds(document), watched_seconds(window)))
+    alone, watched = (statistics.median(times) for times in zip(*pairs, strict=True))
+    actions = (watched_seconds, drag_slider, visit_tabs)
+    stalls = [opening, *(heartbeat.during(partial(action, window)) for action in actions)]
+    times = (f"{alone:.3f}", f"{watched:.3f}", f"{watched / alone - 1:+.1%}")
+    cells = (path.stem, f"{len(document.market):,}", str(len(pairs)), *times, *stalls)
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prices", nargs="*", type=Path)
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--seconds", type=float, default=20, help="of timed runs on each market")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["PORTSEL_HOME"] = folder
@@ -154,12 +152,12 @@ def main():
         window.begin([])
         settle(window)
         print(
-            "| Market | Assets | Holdings | Unwatched (s) | In the window (s) | Cost of streaming "
+            "| Market | Assets | Pairs of runs | Unwatched (s) | In the window (s) | Cost of streaming "
             "| Longest stall (ms): opening | running | dragging a slider | changing tabs |"
         )
         print("|---|" + "--:|" * 9)
         for path in paths:
-            measure(window, path, arguments.repeats)
+            measure(window, path, arguments.seconds)
         window.saving.modified = False
         window.close()
 
