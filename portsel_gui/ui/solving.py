@@ -136,7 +136,7 @@ class Solving(QObject):
         """Finds the range that one target may take, and conflicts that no run is due to find."""
         market, mandate = self.document.market, self.document.mandate
         if market and (self.document.settings.targets or not self.follows):
-            self._checker.start(lambda *_: attainable_range(market, mandate))
+            self._checker.start(lambda _, stop: attainable_range(market, mandate, stop))
         else:
             self._checker.cancel()
 

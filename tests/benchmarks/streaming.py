@@ -122,6 +122,8 @@ def measure(window, path, seconds):
     """Alternates the two kinds of run for about `seconds`, and compares their medians."""
     heartbeat, document = Heartbeat(), window.document
     document.reset_mandate(Mandate(max_assets=10, min_weight=0.01))
+    settle(window)
+    pause(200)  # the market before is drawn
     opening = heartbeat.during(lambda: open_prices(window, path))
     pairs, end = [], time.perf_counter() + seconds
     while len(pairs) < 2 or time.perf_counter() < end:
@@ -152,8 +154,9 @@ def main():
         window.begin([])
         settle(window)
         print(
-            "| Market | Assets | Pairs of runs | Unwatched (s) | In the window (s) | Cost of streaming "
-            "| Longest stall (ms): opening | running | dragging a slider | changing tabs |"
+            "| Market | Assets | Pairs of runs | Unwatched (s) | In the window (s) "
+            "| Cost of streaming | Longest stall (ms): opening | running "
+            "| dragging a slider | changing tabs |"
         )
         print("|---|" + "--:|" * 9)
         for path in paths:

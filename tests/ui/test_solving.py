@@ -1,24 +1,34 @@
+import time
 from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from portsel_gui.model.frontier import Status
+from portsel_gui.engine.solve import solve_frontier
+from portsel_gui.model.frontier import Progress, Status
 from portsel_gui.ui import solving, theme
 from portsel_gui.ui.pacing import Pacer
 from portsel_gui.ui.rule_edits import with_asset_rules
 from tests.ui.driving import click, pixels_of, settle, type_into, wait_until
-
-LONG_RUN = {"effort": 0.2, "points": 1000, "solver": "ts:tid:0.3"}
 
 
 def most_held(document):
     return max(len(found.names) for found in document.result.frontier.portfolios.values())
 
 
-def start_long_run(window):
-    window.document.edit_settings(**LONG_RUN)
+def start_long_run(window, monkeypatch):
+    """A real run, which holds back its answer until it is stopped: no machine is too quick."""
+
+    def solve_until_stopped(market, mandate, settings, observer, stop):
+        frontier = solve_frontier(market, mandate, settings)
+        while settings.seed == 1 and not stop.is_set():
+            observer(Progress(frontier, 0.5, "Searching", 20))
+            time.sleep(0.05)
+        return replace(frontier, stopped=stop.is_set())
+
+    monkeypatch.setattr(solving, "solve_frontier", solve_until_stopped)
+    window.document.edit_settings(seed=1)
     wait_until(lambda: window.document.live and window.document.live.frontier.portfolios)
 
 
@@ -63,8 +73,8 @@ def test_following_turns_off_after_a_slow_run_unless_chosen(new_window, monkeypa
     assert window.solving.follows
 
 
-def test_stop_keeps_what_was_found(window):
-    start_long_run(window)
+def test_stop_keeps_what_was_found(window, monkeypatch):
+    start_long_run(window, monkeypatch)
     assert window.centre.frontier_tab.weights.holdings
     click(window.inputs.run_bar, "Stop")
     settle(window)
@@ -74,17 +84,17 @@ def test_stop_keeps_what_was_found(window):
     assert window.status.text().startswith("Stopped")
 
 
-def test_a_run_replaced_midway_never_shows(window):
+def test_a_run_replaced_midway_never_shows(window, monkeypatch):
     settings = window.document.settings
-    start_long_run(window)
+    start_long_run(window, monkeypatch)
     window.document.set_settings(replace(settings, points=7))
     settle(window)
     assert len(window.document.result.frontier.points) == 7
     assert window.document.live is None
 
 
-def test_closing_in_mid_run(window, answers):
-    start_long_run(window)
+def test_closing_in_mid_run(window, answers, monkeypatch):
+    start_long_run(window, monkeypatch)
     answers.expect("Don't save")
     assert window.close()
     wait_until(lambda: not window.solving.busy)

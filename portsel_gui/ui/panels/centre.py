@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from portsel_gui.ui.analysis.comparison_tab import ComparisonTab
@@ -61,7 +62,8 @@ class CentrePanel(QWidget):
         title, holder = self.titles[index], self.tabs.widget(index)
         if title not in self.pages and holder:
             self.pages[title] = _LATER_TABS[title][0](self.document)
-            holder.setLayout(column(self.pages[title]))
+            # In a turn of its own: building and first drawing it would add up to a stall.
+            QTimer.singleShot(1, holder, lambda: holder.setLayout(column(self.pages[title])))
 
     def _show_notice(self) -> None:
         document, result = self.document, self.document.result
