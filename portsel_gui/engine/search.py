@@ -114,6 +114,9 @@ class FrontierSearch:
     def _rescue(self, row: int) -> None:
         if self._run.richest is not None and not self._run.stop.is_set():
             self._start_from(row, self._run.richest)
+            if self._board.variances[row] == math.inf:
+                # At the very top, rounding can put the target just past the QP's reach.
+                self._run.offer(int(self._board.indices[row]), self._run.richest)
 
     def _polish_where_constrained(self) -> None:
         board = self._board
