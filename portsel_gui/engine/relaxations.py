@@ -1,6 +1,7 @@
 """Convex problems swept along the targets: the unconstrained frontier, and a mandate's own."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 
 _CURVE_POINTS = 80
-_BATCH = 32  # targets a call, which bounds the memory for their merits
+_BATCH_CELLS = 20_000  # targets × assets a call, which bounds the memory for their merits
 
 
 class Relaxed(NamedTuple):
@@ -38,38 +39,36 @@ class Sweeper:
     def __init__(self, market: Market, formulation: Formulation, stop: StopFlag) -> None:
         self._market, self._formulation = market, formulation
         self._roots = Roots(formulation.counting_problem, stop.cell)
-        self._foot: tuple[Relaxed, float] | None = None
 
     @classmethod
     def without_limits(cls, market: Market, stop: StopFlag) -> "Sweeper":
         return cls(market, formulate(market, resolve_limits(market, Mandate())), stop)
 
-    def foot(self) -> tuple[Relaxed, float]:
-        """The relaxation with no target, and its return before costs."""
-        if self._foot is None:
-            answer = self._roots.relax(self._formulation.root, np.array([-math.inf]))
-            weights = np.maximum(answer[3][0], 0)
-            self._foot = self._ranked(*answer), float(self._market.mean @ weights)
-        return self._foot
-
     def at(self, targets: Floats) -> Relaxed:
-        order, root = np.argsort(targets), self._formulation.root
-        batches = [
-            self._ranked(*self._roots.relax(root, targets[order[start : start + _BATCH]]))
-            for start in range(0, max(len(order), 1), _BATCH)
-        ]
+        order = np.argsort(targets)
+        batches = [self._ranked(*answer) for answer in self._sweep(targets[order])]
         return Relaxed._make(map(np.concatenate, zip(*batches, strict=True))).rows(order.argsort())
 
-    def with_curve(self, targets: Floats) -> tuple[Relaxed, Curve]:
-        """Samples the whole frontier, up to the best asset, on the way through the targets."""
+    def variances(self, targets: Floats) -> Floats:
+        order = np.argsort(targets)
+        variances = np.concatenate([answer[1] for answer in self._sweep(targets[order])])
+        return np.maximum(variances, 0)[order.argsort()]
+
+    def curve(self) -> Curve | None:
+        """From the least-risk portfolio to the best asset. None if stopped before it began."""
+        ((_, _, _, merits),) = self._sweep(np.array([-math.inf]))
+        foot = float(self._market.mean @ np.maximum(merits[0], 0))
         # The curve bends most near its foot, so the samples crowd there.
         shares = np.linspace(0, 1, _CURVE_POINTS) ** 1.5
-        returns = (1 - shares) * self.foot()[1] + shares * self._market.mean.max()
-        relaxed = self.at(np.concatenate((targets, returns)))
-        variances = relaxed.variances[len(targets) :]
+        returns = (1 - shares) * foot + shares * self._market.mean.max()
+        variances = self.variances(returns)
         solved = ~np.isnan(variances)
-        curve = Curve(frozen(returns[solved]), frozen(variances[solved]))
-        return relaxed.rows(slice(len(targets))), curve
+        return Curve(frozen(returns[solved]), frozen(variances[solved])) if solved.any() else None
+
+    def _sweep(self, targets: Floats) -> Iterator[tuple[Floats, Floats, Flags, Floats]]:
+        size = max(_BATCH_CELLS // len(self._market), 1)
+        for start in range(0, max(len(targets), 1), size):
+            yield self._roots.relax(self._formulation.root, targets[start : start + size])
 
     def _ranked(self, bounds: Floats, values: Floats, obeys: Flags, merits: Floats) -> Relaxed:
         most, size = self._formulation.most, len(self._market)
@@ -88,4 +87,4 @@ def unconstrained_variances(
 ) -> Floats:
     """The least variance, long-only and fully invested, at each target; NaN if out of reach."""
     sweeper = Sweeper.without_limits(market, stop or StopFlag())
-    return sweeper.at(np.asarray(targets, float)).variances
+    return sweeper.variances(np.asarray(targets, float))

@@ -161,7 +161,13 @@ class Run:
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Runs tasks on the run's threads, while this one reports progress and minds the clock."""
         self.poll()
-        futures = [self._pool.submit(work, task) for task in tasks]
+        waiting_tasks, results = iter(enumerate(tasks)), {}
+
+        def take_turns() -> None:
+            for position, task in waiting_tasks:
+                results[position] = work(task)
+
+        futures = [self._pool.submit(take_turns) for _ in range(min(self.threads, len(tasks)))]
         try:
             while True:
                 done, waiting = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
@@ -172,7 +178,9 @@ class Run:
             if not all(future.done() for future in futures):
                 self.stop.set()
                 wait(futures)
-        return [future.result() for future in futures]
+        for future in futures:
+            future.result()
+        return [results[position] for position in range(len(tasks))]
 
     def poll(self) -> None:
         if self._parent:

@@ -27,7 +27,7 @@ _KNAPSACK_EFFORT = 12
 _PATIENCE = 2  # rounds with no improvement near a target
 _MOST_ROUNDS = 12
 _NEIGHBOURHOOD = np.ones(7)  # the rows whose search an improvement prolongs
-_BATCH = 64  # portfolios checked together
+_BATCH_CELLS = 20_000  # portfolios × assets checked together
 _ROUNDING = 1e-14  # in variance, as a share of a typical asset's
 _MOST_COUNT = 10**9  # what a C int holds
 
@@ -171,8 +171,9 @@ class FrontierSearch:
 
     def _publish(self, rows: Assets, traced: Assets) -> None:
         board, run = self._board, self._run
-        for start in range(0, len(rows), _BATCH):
-            batch = rows[start : start + _BATCH]
+        size = max(_BATCH_CELLS // len(run.market), 1)
+        for start in range(0, len(rows), size):
+            batch = rows[start : start + size]
             run.offer_all(board.indices[batch], board.dense_weights(batch, len(run.market)))
         for row in traced[traced % board.copies == 0].tolist():
             if (trace := board.trace(row)) is not None:

@@ -27,15 +27,14 @@ class Survey:
             raise self._together(lambda: explain_conflict(run.market, run.limits, run.stop))[0]
         run.richest = self._reach.weights
         self.calmest: Floats | None = None
-        self._own = self._free = Sweeper(run.market, self.formulation, run.stop)
-        if not self.formulation.relaxes_to_unconstrained:
-            self._free = Sweeper.without_limits(run.market, run.stop)
+        self._own = Sweeper(run.market, self.formulation, run.stop)
+        self._free = Sweeper.without_limits(run.market, run.stop)
 
     def span(self, effort: float = 1.0) -> tuple[float, float]:
         """The returns of the least risky portfolio found and of the most rewarding."""
         run = self._run
-        relaxed, _ = self._together(*{self._own.foot: 0, self._free.foot: 0})[0]
         calm = run.aside(np.array([-math.inf]), effort)
+        relaxed = self._together(lambda: self._own.at(calm.targets), self._draw_curve)[0]
         calm.bounds = relaxed.bounds.copy()
         FrontierSearch(calm, self.formulation, np.array([0]), relaxed).search()
         if calm.portfolios[0]:
@@ -59,13 +58,17 @@ class Survey:
     def bound_targets(self) -> tuple[Indices, Relaxed]:
         """Fills in the run's bounds and curve. Returns the targets that may be within reach."""
         run = self._run
-        jobs: list[Callable[[], Any]] = [lambda: self._free.with_curve(run.targets)]
         within = run.targets <= self._reach.ceiling
-        if self._own is not self._free:
-            jobs.append(lambda: self._own.at(run.targets[within]))
-        (free, curve), *own = self._together(*jobs)
-        relaxed = own[0] if own else free.rows(within)
-        run.unconstrained, run.curve = free.variances, curve if len(curve.returns) else None
+        shared = self.formulation.relaxes_to_unconstrained
+
+        def without_limits() -> None:
+            self._draw_curve()
+            if not shared:
+                run.unconstrained = self._free.variances(run.targets)
+
+        relaxed = self._together(lambda: self._own.at(run.targets[within]), without_limits)[0]
+        if shared:
+            run.unconstrained[within] = relaxed.variances
         run.bounds[~within], run.bounds[within] = math.inf, relaxed.bounds
         return np.flatnonzero(run.bounds < math.inf), relaxed.rows(relaxed.bounds < math.inf)
 
@@ -92,6 +95,9 @@ class Survey:
         if self.calmest is not None:
             return net_return(self.formulation, self.calmest)
         return self.span(effort=0.1)[0]
+
+    def _draw_curve(self) -> None:
+        self._run.curve = self._run.curve or self._free.curve()
 
     def _together(self, *jobs: Callable[[], Any]) -> list[Any]:
         return self._run.map(call, jobs)

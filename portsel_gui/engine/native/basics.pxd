@@ -13,6 +13,7 @@ cdef extern from "loops.h" nogil:
 cdef class Memory:
     cdef list blocks, arrays
 
+    cdef void* reserve(self, size_t size) except NULL
     cdef void* take(self, size_t size) except NULL
     cdef double* doubles(self, size_t count) except NULL
     cdef int* ints(self, size_t count) except NULL

@@ -4,13 +4,13 @@
 import numpy as np
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+cdef size_t SLACK = 64  # bytes: aligns a block, and lets padded loops run past its end
 
 
 cdef class Memory:
-    """Blocks come zeroed and untouched, so room for the worst case costs nothing until used."""
-
     def __cinit__(self):
         self.blocks, self.arrays = [], []
 
@@ -18,13 +18,16 @@ cdef class Memory:
         for block in self.blocks or ():
             free(<void*><size_t>block)
 
-    cdef void* take(self, size_t size) except NULL:
-        # The slack lets padded loops run past the end.
-        cdef void* block = calloc(size + 128, 1)
+    cdef void* reserve(self, size_t size) except NULL:
+        """Room for the worst case: it is not zeroed, so it costs nothing until it is used."""
+        cdef void* block = malloc(size + 2 * SLACK)
         if block == NULL:
             raise MemoryError
         self.blocks.append(<size_t>block)
-        return <void*>((<size_t>block + 63) & ~(<size_t>63))
+        return <void*>((<size_t>block + SLACK - 1) & ~(SLACK - 1))
+
+    cdef void* take(self, size_t size) except NULL:
+        return memset(self.reserve(size), 0, size + SLACK)
 
     cdef double* doubles(self, size_t count) except NULL:
         return <double*>self.take(count * sizeof(double))

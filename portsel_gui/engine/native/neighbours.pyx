@@ -9,6 +9,7 @@ bound and no row but the return, the estimate is the neighbour's exact cost.
 """
 
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
 from portsel_gui.engine.native.basics cimport (
     clamp, combine, padded, price_entrants, sweep)
@@ -38,7 +39,8 @@ cdef class Neighbourhood:
         self.shortlist, self.promise = memory.ints(problem.size), memory.doubles(problem.size)
         self.barrier = memory.doubles(problem.size)
         self.group_held = memory.ints(problem.counted_groups)
-        self.inverse, self.inverse_rows = memory.doubles(room * room), memory.pointers(room)
+        self.inverse = <double*>memory.reserve(room * room * sizeof(double))
+        self.inverse_rows = memory.pointers(room)
         self.work, self.sources = memory.doubles(2 * room), memory.pointers(room)
         self.responses, self.corrections = memory.doubles(rows * room), memory.doubles(rows * room)
         self.flexibility, self.hinges = memory.doubles(rows), memory.doubles(5 * rows)
@@ -82,6 +84,7 @@ cdef class Neighbourhood:
         cdef double* source
         cdef double spring, play, scale = self.problem.scale
         self.stride = padded(size + 1)
+        memset(self.inverse, 0, <size_t>(size + 1) * self.stride * sizeof(double))
         for i in range(size + 1):
             self.inverse_rows[i] = self.inverse + <size_t>i * self.stride
         for i in range(size):

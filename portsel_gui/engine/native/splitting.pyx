@@ -8,7 +8,7 @@ log-determinant barrier climb it, against a running average of the relaxation's 
 """
 
 from libc.math cimport INFINITY, sqrt
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from portsel_gui.engine.native.basics cimport padded, subtract_outer, sweep
 from portsel_gui.engine.native.qp cimport SOLVED
@@ -29,9 +29,9 @@ cdef class Splitter:
         cdef Memory memory = Memory()
         cdef int stride = padded(room)
         self.memory, self.room, self.member = memory, room, memory.ints(stride)
-        self.covariance = memory.doubles(stride * stride)
-        self.inverse = memory.doubles(stride * stride)
-        self.hessian = memory.doubles(stride * stride)
+        self.covariance = <double*>memory.reserve(stride * stride * sizeof(double))
+        self.inverse = <double*>memory.reserve(stride * stride * sizeof(double))
+        self.hessian = <double*>memory.reserve(stride * stride * sizeof(double))
         self.d, self.trial = memory.doubles(stride), memory.doubles(stride)
         self.change, self.gradient = memory.doubles(stride), memory.doubles(stride)
         self.reward, self.charge = memory.doubles(stride), memory.doubles(stride)
@@ -73,6 +73,8 @@ cdef class Splitter:
                     self.member[self.size] = i
                     self.size += 1
         self.stride = padded(self.size)
+        memset(self.covariance, 0, self.size * self.stride * sizeof(double))
+        memset(self.hessian, 0, self.size * self.stride * sizeof(double))
         for i in range(self.size):
             row = node.problem.covariance + <size_t>node.assets[self.member[i]] * node.problem.size
             for j in range(self.size):

@@ -15,6 +15,7 @@ cdef class Tableau:
 
     cdef int size, inverse_stride
     cdef int age  # pivots since the inverse was last built afresh
+    cdef size_t zeroed
     cdef int* basic
     cdef int* slot
     cdef int* swept

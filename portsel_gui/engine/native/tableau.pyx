@@ -26,7 +26,8 @@ cdef class Tableau:
         self.work = memory.doubles(4 * room)
         self.rows, self.basic_rows = memory.pointers(room), memory.pointers(room)
         self.inverse_rows = memory.pointers(room)
-        self.pool, self.inverse = memory.doubles(room * room), memory.doubles(room * room)
+        self.pool = <double*>memory.reserve(room * room * sizeof(double))
+        self.inverse = <double*>memory.reserve(room * room * sizeof(double))
 
     cdef void reset(self, int columns, int constraints) noexcept nogil:
         """Starts a matrix whose constraint rows are zero. The caller fills them, and `asset`."""
@@ -78,7 +79,12 @@ cdef class Tableau:
         """Rows stay close together, for the cache's sake, until the basis outgrows them."""
         if size <= self.inverse_stride:
             return
-        cdef int stride = padded(min(max(2 * size, 52), self.total)), i
+        cdef int stride = padded(min(max(size + size // 2, 52), self.total)), i
+        cdef size_t cells = <size_t>stride * stride
+        if cells > self.zeroed:
+            # Padded loops read past the basis, and stray subnormal numbers would slow them.
+            memset(self.inverse + self.zeroed, 0, (cells - self.zeroed) * sizeof(double))
+            self.zeroed = cells
         for i in range(min(self.size, self.inverse_stride) - 1, 0, -1):
             memmove(self.inverse + <size_t>i * stride, self.inverse_rows[i],
                     self.inverse_stride * sizeof(double))

@@ -35,7 +35,7 @@ cdef class Tree:
         self.splitter = Splitter(min(self.room, MOST_SPLIT_ASSETS))
         self.choices, self.leaf_choices = memory.ints(size), memory.ints(size)
         self.trail, self.support = memory.ints(size), memory.ints(size)
-        self.left_choices = memory.ints((problem.most + 1) * size)
+        self.left_choices = <int*>memory.reserve((problem.most + 1) * size * sizeof(int))
         self.left_bounds = memory.doubles(problem.most + 1)
         self.group_held = memory.ints(problem.counted_groups)
         self.diagonal, self.weights = memory.doubles(size), memory.doubles(size)
