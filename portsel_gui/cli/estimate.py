@@ -7,7 +7,7 @@ from portsel_gui.cli import console, output, problem
 from portsel_gui.cli.data_flags import add_data_flags, read_options
 from portsel_gui.files.asset_table import read_asset_table
 from portsel_gui.files.moments_table import write_moments
-from portsel_gui.loading import estimate_market
+from portsel_gui.loading import estimate_market, naming_path
 from portsel_gui.model.periods import PERIOD_NOUNS
 from portsel_gui.model.wording import count
 
@@ -34,7 +34,8 @@ def run(args: argparse.Namespace) -> int:
         table = read_asset_table(path, dataset.names, project.mandate, read_options(args))
         problem.say_notes(args, table.notes)
         options = replace(options, own_returns={**options.own_returns, **table.own_returns})
-    market = estimate_market(dataset, options)
+    with naming_path(args.data):
+        market = estimate_market(dataset, options)
     problem.say_notes(args, market.notes)
     write_moments(out, market, output.csv_form(args))
     if not args.quiet:

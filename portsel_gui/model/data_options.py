@@ -19,7 +19,7 @@ PERIODS_PER_YEAR = {
 READ_CHOICES = {
     "decimal": ("point", "comma"),
     "layout": ("assets-across", "dates-across", "long", "date-per-asset", "moments"),
-    "values": ("prices", "returns", "log-returns", "gross-returns"),
+    "values": ("prices", "returns", "log-returns", "gross-returns", "cumulative-returns"),
     "unit": ("percent", "fraction"),
     "date_order": ("day-first", "month-first", "year-first"),
     "frequency": tuple(PERIODS_PER_YEAR),

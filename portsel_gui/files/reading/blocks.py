@@ -9,7 +9,13 @@ from portsel_gui.files.reading.dates import dated_cells
 from portsel_gui.files.reading.findings import Findings, quoted
 from portsel_gui.files.reading.grid import Grid, run_of
 from portsel_gui.files.reading.numbers import DATE, MISSING, TEXT
-from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, is_date_word, is_field, key
+from portsel_gui.files.reading.vocabulary import (
+    ASSET_WORDS,
+    SUMMARY_WORDS,
+    is_date_word,
+    is_field,
+    key,
+)
 from portsel_gui.model.arrays import Flags, Indices
 from portsel_gui.model.errors import InputError
 
@@ -96,9 +102,11 @@ class _Between:
 
     def headings(self, rows: range, first: bool) -> list[int]:
         kept = []
-        for row in rows[-_HEADING_ROWS:] if first else rows:
+        rows = rows[-_HEADING_ROWS:] if first else rows
+        headed = [row for row in rows if first and is_date_word(self.grid.cell(row, self.anchor))]
+        for row in rows:
             label = self.grid.cell(row, self.anchor)
-            if not self._has_figures(row) or is_date_word(label):
+            if not self._has_figures(row) or is_date_word(label) or row < max(headed, default=0):
                 kept.append(row)
             elif first and (_whole(self.grid, row, self.valued) or row != rows[-1]):
                 if _is_spoilt_date(label):
@@ -131,6 +139,8 @@ class _Between:
             return False
         if not run.title or run.title == table.title:
             return True
+        if not now and self._lists_other_assets(before, runs[-1], run):
+            return True
         last, first = (self.grid.cell(row, self.anchor) for row in (runs[-1][-1], run.rows[0]))
         earlier = self.grid.distinct(np.concatenate(runs), self.anchor)[0]
         later = self.grid.distinct(run.rows, self.anchor)[0]
@@ -138,6 +148,14 @@ class _Between:
             len(last) == len(first) or not last.isdigit()
         )
         return not now if not table.date_columns else alike and set(earlier).isdisjoint(later)
+
+    def _lists_other_assets(self, labels: list[str], earlier: Indices, run: Block) -> bool:
+        """A long table in sections, under one row of headings."""
+        for column in (at for at, label in enumerate(labels) if key(label) in ASSET_WORDS):
+            before, now = (self.grid.distinct(rows, column)[0] for rows in (earlier, run.rows))
+            if 2 * len(now) <= len(run.rows) and set(before).isdisjoint(now):
+                return True
+        return False
 
     def _named(self, block: Block) -> list[str]:
         """The nearest row that heads most of the values."""
@@ -173,11 +191,11 @@ class _Between:
 
 
 def _is_spoilt_date(label: str) -> bool:
-    return (
-        len(re.findall(r"\d", label)) >= 3
-        and len(re.findall(r"\d+", label)) >= 2
-        and (len(re.findall(r"[^\W\d]+", label)) <= 1)
-    )
+    """Of two words, one may be a weekday and the other a month that is misspelt."""
+    numbers, words = re.findall(r"\d+", label), re.findall(r"[^\W\d]+", label)
+    spelt_out = re.fullmatch(r"(\w+),? \d\d?\.? \S+ \d{4}|(\w+), \S+ \d\d?, \d{4}", label)
+    worded = spelt_out is not None and key(words[0]) not in SUMMARY_WORDS
+    return len("".join(numbers)) >= 3 and len(numbers) >= 2 and (len(words) <= 1 or worded)
 
 
 def _side_by_side(block: Block) -> list[Block]:

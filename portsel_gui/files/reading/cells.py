@@ -19,7 +19,7 @@ def read_cells(source: Source, findings: Findings, separator: str | None = None)
     """A grid for each sheet that holds anything, or for the chosen one. Text is one sheet."""
     data = source.load()
     if data.startswith(workbook.ZIP_MAGIC):
-        return _sheets(workbook.zipped_sheets(data), findings)
+        return _sheets(workbook.zipped_sheets(data, findings), findings)
     if data.startswith(workbook.XLS_MAGIC):
         return _sheets(workbook.xls_sheets(data), findings)
     data = to_utf8(data, findings)

@@ -1,5 +1,6 @@
 """Sorts a table's columns into values, labels and row numbers, and checks that rows are whole."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ from portsel_gui.files.reading.vocabulary import (
     key,
 )
 from portsel_gui.model.errors import InputError
+
+_COMPARED = 60
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ def sort_columns(block: Block, findings: Findings) -> Columns:
     labels = name_row(block, rows, numeric) or [""] * grid.width
     _check_row_lengths(block, findings)
     _check_heading_length(block, labels)
+    _check_last_figure(block, findings)
     columns = Columns(labels, [], [], [])
     only_marks = count_down(kinds == MISSING)
     for column in others:
@@ -90,6 +94,21 @@ def _check_heading_length(block: Block, labels: Labels) -> None:
                 f"{quoted(next(filter(None, reversed(labels))))}, over lines of {width} cells.",
                 "Put a name that contains the separator in quotes, or delete the spare heading.",
             )
+
+
+def _check_last_figure(block: Block, findings: Findings) -> None:
+    """A file that is cut inside its last figure still has all its cells."""
+    grid, row, column = block.grid, block.grid.height - 1, block.grid.width - 1
+    if not grid.unfinished or block.rows[-1] != row or not grid.numeric[row, column]:
+        return
+    rows = block.rows[-_COMPARED:]
+    *others, last = cells = grid.column(column, rows[grid.numeric[rows, column]])
+    *usual, own = (len(re.sub(r"^[^.,]*", "", cell)) for cell in cells)
+    if len(others) >= _COMPARED // 4 and own < min(usual):
+        findings.warn(
+            f"The file ends in {quoted(last)}, with fewer decimals than the figures before it "
+            f"({grid.place(row, column)}). It may be cut short."
+        )
 
 
 def _check_row_lengths(block: Block, findings: Findings) -> None:

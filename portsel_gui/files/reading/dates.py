@@ -1,5 +1,9 @@
 """Columns of dates: which they are, and which way round they are written."""
 
+import calendar
+import re
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -35,7 +39,7 @@ def find_date_columns(grid: Grid) -> list[int]:
 def dated_cells(grid: Grid, columns: list[int]) -> Flags:
     """(rows, columns): which of these cells hold a date."""
     texts, codes = grid.distinct(slice(None), columns)
-    return np.array([read_stamp(text) is not None for text in texts])[codes]
+    return np.array([stamp is not None for stamp in map(read_stamp, texts)])[codes]
 
 
 def read_days(grid: Grid, rows: Indices, columns: list[int], findings: Findings) -> Days:
@@ -65,13 +69,55 @@ def read_days(grid: Grid, rows: Indices, columns: list[int], findings: Findings)
             order = findings.record("date_order", _date_order(unordered, findings))
         except _Misfit as misfit:
             raise misfit.error(place(misfit.text)) from None
-        if len(unordered) < len(stamps):
-            findings.warn(
-                f"The dates are written in two ways, and {quoted(next(iter(unordered)))} was read "
-                f"{order}. A spreadsheet that converted only some may have swapped day and month."
-            )
-    days = {t: s.readings.get(FIXED, s.readings.get(order)) for t, s in stamps.items()}
+    days = {t: s.readings[FIXED if FIXED in s.readings else order] for t, s in stamps.items()}
+    if 0 < len(unordered) < len(stamps):
+        _check_half_converted(days, unordered, order, place, findings)
+    _check_time_zone(days, findings)
     return np.array([days.get(text, NO_DAY) for text in texts], np.int64)[codes]
+
+
+def _check_half_converted(
+    days: dict[str, int],
+    unordered: dict[str, Stamp],
+    order: str,
+    place: Callable[[str], str],
+    findings: Findings,
+) -> None:
+    """A spreadsheet set to the other order converts the days up to the 12th, and wrongly."""
+    converted = {t: np.datetime64(d, "D").item() for t, d in days.items() if t not in unordered}
+    if all(date.day <= 12 for date in converted.values()):
+        swapped = {
+            t: np.datetime64(d.replace(month=d.day, day=d.month)) for t, d in converted.items()
+        }
+        mended = days | {text: int(date.astype(int)) for text, date in swapped.items()}
+        if _unevenness(mended) < _unevenness(days) / 2:
+            text = next(text for text in swapped if mended[text] != days[text])
+            raise InputError(
+                f"A spreadsheet seems to have swapped day and month in some dates: {quoted(text)} "
+                f"fits the others only as {swapped[text]}.",
+                f"Open the original export here, or import it there with its dates {order}.",
+                place=place(text),
+            )
+    findings.warn(
+        f"The dates are written in two ways, and {quoted(next(iter(unordered)))} was read "
+        f"{order}. A spreadsheet that converted only some may have swapped day and month."
+    )
+
+
+def _unevenness(days: dict[str, int]) -> int:
+    return int((np.diff(sorted(days.values())) ** 2).sum())
+
+
+def _check_time_zone(days: dict[str, int], findings: Findings) -> None:
+    """Midnight east of Greenwich is the evening before in UTC, so Mondays become Sundays."""
+    first = next(iter(days))
+    if re.search(r"[T ](1[1-9]|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00:?00)$", first):
+        weekdays = {(day + 3) % 7 for day in days.values()}
+        if calendar.SUNDAY in weekdays and calendar.FRIDAY not in weekdays:
+            findings.warn(
+                f"Times such as {quoted(first)} fall on Sundays and never on Fridays, so each date "
+                "may be a day early beside other markets. If so, export them in local time."
+            )
 
 
 class _Misfit(Exception):

@@ -11,6 +11,7 @@ from portsel_gui.files.reading import scan, size_limits
 from portsel_gui.files.reading.findings import Findings, NoTable, quoted
 from portsel_gui.files.reading.grid import Grid
 from portsel_gui.files.reading.numbers import DATE, EMPTY, MISSING, NUMBER
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.model.errors import InputError
 
 # Earlier ones win a tie. To the scanner, 0 means two or more spaces.
@@ -62,6 +63,7 @@ def _split(data: bytes, separator: str, unfinished: bool = False) -> Callable[[]
     if not rows:
         raise NoTable("It is empty.", "Export it again.")
     size_limits.check_cells(rows, columns, len(data))
+    checkpoint()
     text, offsets, lines, widths = scan.split(data, code, rows, columns, size)
     return partial(
         Grid.from_cells,

@@ -18,6 +18,7 @@ from portsel_gui.files.reading.numbers import (
     TEXT,
     read_number,
 )
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.model.arrays import Flags, Floats, Indices
 from portsel_gui.model.errors import InputError
 
@@ -50,6 +51,7 @@ def read_figures(
     whose: Callable[[int, int], str] | None = None,
 ) -> Figures:
     """`whose(row, column)`, by position in the result, names a cell's asset for errors."""
+    checkpoint()
     region = _Region(grid, np.asarray(rows, np.intp), np.asarray(columns, np.intp), whose)
     values, kinds, marks = (region.of(array) for array in (grid.values, grid.kinds, grid.marks))
     _blank_marked(region, values, kinds, findings.options.missing)
@@ -124,6 +126,14 @@ def _decimal_mark(region: _Region, marks: NDArray[np.uint8], findings: Findings)
     return findings.record("decimal", decimal)
 
 
+def _only_as_thousands(region: _Region, written: NDArray[np.integer]) -> bool:
+    """A format that keeps the zeros of 1,500 as decimals would not write 30 in the same column."""
+    values = np.abs(region.of(region.grid.values))
+    padded = (written > 0) & (np.round(values * 1000) % 10 == 0)
+    bare = (written == 0) & (values > 0) & (values < 1000) & (region.grid.separator != "")
+    return bool((padded.any(axis=0) & bare.any(axis=0)).any())
+
+
 def _from_surroundings(region: _Region, marks: NDArray[np.uint8]) -> str:
     """For figures that all look like 1.234 or 1,234."""
     written = marks & _DECIMALS
@@ -136,6 +146,8 @@ def _from_surroundings(region: _Region, marks: NDArray[np.uint8]) -> str:
         return shown[0]
     if region.grid.separator == "comma" and not (written & COMMA).any():
         return "point"
+    if _only_as_thousands(region, written):
+        return "point" if (written & COMMA).any() else "comma"
     text, place = region.first(written > 0)
     raise ask(
         f"In {quoted(text)} the mark may be a decimal mark or a thousands mark, and no other "

@@ -23,6 +23,7 @@ from portsel_gui.files.reading.numbers import (
     visible,
 )
 from portsel_gui.files.reading.stamps import read_stamp
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.files.reading.vocabulary import is_missing_mark
 from portsel_gui.model.arrays import Floats, Indices
 
@@ -52,6 +53,7 @@ class Grid:
     def from_cells(
         cls, text: NDArray[np.uint8], offsets: NDArray[np.uint32], lines: Indices, **rest: Any
     ) -> "Grid":
+        checkpoint()
         shape = (len(lines), (len(offsets) - 1) // len(lines))
         arrays = (offsets[:-1], offsets[1:], *scan.classify(text, offsets, around_number, _other))
         starts, ends, values, kinds, marks = (array.reshape(shape) for array in arrays)
@@ -90,15 +92,17 @@ class Grid:
 
     def distinct(self, rows: Any, columns: Any) -> tuple[list[str], Indices]:
         """The different texts of these cells in order of appearance, and which each cell has."""
+        checkpoint()
         if isinstance(columns, int) and isinstance(rows, np.ndarray) and rows.dtype == np.intp:
             rows = run_of(rows)
         starts, ends = self.starts[rows, columns], self.ends[rows, columns]
         cells, codes = scan.distinct(self.text, starts.ravel(), ends.ravel())
-        labels: dict[str, int] = {}
-        merged = [labels.setdefault(_label(cell), len(labels)) for cell in cells]
-        if len(labels) < len(cells):
-            codes = np.array(merged)[codes]
-        return list(labels), codes.reshape(starts.shape)
+        texts = list(map(_label, cells))
+        if len(set(texts)) < len(texts):
+            labels: dict[str, int] = {}
+            codes = np.array([labels.setdefault(text, len(labels)) for text in texts])[codes]
+            texts = list(labels)
+        return texts, codes.reshape(starts.shape)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """As the user would find it in the file."""

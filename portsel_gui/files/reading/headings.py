@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from portsel_gui.files.reading.blocks import Block
 from portsel_gui.files.reading.findings import Findings, ask, quoted
+from portsel_gui.files.reading.numbers import read_number
 from portsel_gui.files.reading.vocabulary import (
     ASSET_WORDS,
     field_rank,
@@ -21,6 +22,9 @@ from portsel_gui.model.wording import listing
 Labels = list[str]  # one for each column of the grid
 NO_FIELD = "none"  # the headings are assets' names, whatever they look like
 _MOST_FIELDS = 40
+_RETURN_OF = re.compile(
+    r"(?i)[ ._]+(daily |log ?)?(ret|returns?|rendite)( ?\(?%\)?)?$|^ret(urn)?[ ._]+"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,12 @@ def read_headings(block: Block, valued: list[int], findings: Findings) -> Headin
         field = choose_field([field for _, field in parts], findings)
         pairs = zip(valued, parts, strict=True)
         return Headings({column: name for column, (name, f) in pairs if f == field}, field)
+    if derived := _derived_returns([names[column] for column in valued]):
+        priced = findings.options.values in (None, "prices")
+        kept = {c: _RETURN_OF.sub("", names[c]) for c in valued if (names[c] in derived) != priced}
+        spare = listing([names[column] for column in valued if column not in kept])
+        findings.note(f"Each asset has two columns, and these are not used (--values): {spare}.")
+        return Headings(kept)
     if findings.options.field and len(valued) <= _MOST_FIELDS:
         field = choose_field([names[column] for column in valued], findings)
         return Headings({column: "" for column in valued if names[column] == field}, field)
@@ -55,11 +65,13 @@ def read_headings(block: Block, valued: list[int], findings: Findings) -> Headin
 def name_row(block: Block, rows: Sequence[Labels], valued: list[int]) -> Labels | None:
     """Of the rows that head most columns: distinct names first, then tickers, then the nearest."""
 
-    def merit(labels: Labels) -> tuple[bool, int, int]:
+    def merit(labels: Labels) -> tuple[bool, int, bool, int]:
         names = {labels[column] for column in valued}
         corner = labels[block.date_columns[0] if block.date_columns else 0]
         stated = 2 if key(corner) in ASSET_WORDS[:7] else is_date_word(corner)
-        return 2 * len(names) > len(valued), stated, len(names)
+        # A row such as "Shares, 100, 200" describes the assets; it does not name them.
+        amounts = bool(corner) and key(corner) not in ASSET_WORDS and all(map(read_number, names))
+        return 2 * len(names) > len(valued), stated, not amounts, len(names)
 
     full = [row for row in rows if 2 * sum(bool(row[column]) for column in valued) >= len(valued)]
     return max(reversed(full), key=merit, default=None)
@@ -176,6 +188,27 @@ def _unnamed(valued: list[int], findings: Findings) -> Headings:
         "The table has no names, so each column is taken for an asset and named A1, A2 and so on."
     )
     return Headings({column: f"A{number}" for number, column in enumerate(valued, 1)})
+
+
+def _derived_returns(labels: Labels) -> Labels:
+    """The headings such as "A return", if there is one beside each heading such as "A"."""
+    bases = {label: _RETURN_OF.sub("", label) for label in labels}
+    derived = [label for label in labels if bases[label] != label]
+    paired = sorted(bases[label] for label in derived) == sorted(set(labels) - set(derived))
+    return derived if paired else []
+
+
+def shared_heading(block: Block, columns: list[int]) -> str:
+    """What is said of every column alike, such as "Return (%)", and a % that ends every name."""
+    said: list[str] = []
+    for row in block.headings:
+        labels = block.grid.row(row)
+        heads = {labels[column] for column in columns}
+        if len(heads) == 1 < len(columns) and not any(map(read_number, heads)):
+            said += heads
+        elif all(re.search(r"(?<![\d ]) ?[(\[]?%[)\]]?$", head) for head in heads):
+            said.append("%")
+    return " ".join(said)
 
 
 def _split_labels(labels: Labels) -> list[tuple[str, str]] | None:

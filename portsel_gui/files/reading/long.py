@@ -12,7 +12,13 @@ from portsel_gui.files.reading.dates import Days, read_days
 from portsel_gui.files.reading.figures import read_figures
 from portsel_gui.files.reading.findings import Findings, NoTable
 from portsel_gui.files.reading.headings import are_fields, choose_field
-from portsel_gui.files.reading.panel import Panel, from_observations, settle_signs
+from portsel_gui.files.reading.panel import (
+    Panel,
+    Spot,
+    from_observations,
+    lowest_cell,
+    settle_signs,
+)
 from portsel_gui.files.reading.vocabulary import ASSET_WORDS, fold_label, key
 from portsel_gui.files.reading.wide import main_date_column, require_dates, with_months
 from portsel_gui.model.arrays import Indices
@@ -27,6 +33,8 @@ def find_name_column(block: Block, columns: Columns, insist: bool) -> int | None
     grid, labels = block.grid, columns.labels
     candidates = [c for c in columns.textual + columns.empty if not _lists_fields(block, c)]
     headed = [column for column in candidates if key(labels[column]) in ASSET_WORDS]
+    if not candidates and len(columns.valued) < 2:
+        return None
     repeats = 4 * len(grid.distinct(block.rows, block.date_columns[0])[0]) < 3 * len(block.rows)
     one_field = len(columns.valued) == 1 or are_fields([labels[c] for c in columns.valued])
     if headed and (repeats or one_field or insist):
@@ -52,7 +60,8 @@ def read_long(block: Block, columns: Columns, name_column: int, findings: Findin
     block = replace(block, rows=rows)
     names, assets = grid.distinct(rows, name_column)
     size_limits.check_market(len(names))
-    figures = read_figures(grid, rows, [value_column], findings, lambda at, _: names[assets[at]])
+    marked = _with_crsp_marks(findings) if key(field) in ("ret", "retx") else findings
+    figures = read_figures(grid, rows, [value_column], marked, lambda at, _: names[assets[at]])
     sign = settle_signs(figures, findings)
     date_column = main_date_column(block, columns.labels)
     days = read_days(grid, rows, [date_column], findings)[:, 0]
@@ -68,7 +77,17 @@ def read_long(block: Block, columns: Columns, name_column: int, findings: Findin
     panel = from_observations(
         names, days, assets, values, lambda at: grid.place(int(rows[at])), findings
     )
+    if cell := lowest_cell(values[:, None]):
+        low = cell[0]
+        place = grid.place(int(rows[low]), value_column)
+        panel = replace(panel, lowest=Spot(values[low], names[assets[low]], int(days[low]), place))
     return replace(panel, sign=sign, field=field, title=block.title)
+
+
+def _with_crsp_marks(findings: Findings) -> Findings:
+    """CRSP writes a letter where there is no return, as in each asset's first period."""
+    missing = (*findings.options.missing, *"ABCDE")
+    return replace(findings, options=replace(findings.options, missing=missing))
 
 
 def _join_spellings(

@@ -8,9 +8,10 @@ from portsel_gui.files.reading.cells import pick
 from portsel_gui.files.reading.figures import read_figures
 from portsel_gui.files.reading.findings import Findings, ask
 from portsel_gui.files.reading.grid import Grid
-from portsel_gui.files.reading.square import Labelled, Square, find_labelled
+from portsel_gui.files.reading.square import Labelled, Square, find_labelled, full_names
 from portsel_gui.files.reading.vocabulary import (
     MEAN_WORDS,
+    VARIANCE_WORDS,
     VOLATILITY_WORDS,
     says_percent,
     stated_frequency,
@@ -42,6 +43,8 @@ def read_moments(squares: list[Square], grids: Sequence[Grid], findings: Finding
         mean = _figures(means, names, findings, None if standard else _DOUBTFUL_MEAN)
     volatility = _figures(risks, names, findings, _DOUBTFUL_VOLATILITY) if risks else None
     if kind == "correlation":
+        if volatility is None and (variances := find_labelled(grids, names, VARIANCE_WORDS)):
+            volatility = _from_variances(variances, names, findings)
         _scale_correlations(square, matrix, volatility)
     else:
         if not signed and _is_percent(
@@ -50,7 +53,7 @@ def read_moments(squares: list[Square], grids: Sequence[Grid], findings: Finding
             matrix /= 100**2
         _compare(names, matrix, volatility, findings)
     frequency = _frequency([found for found in (means, risks) if found], findings)
-    return Dataset(tuple(names), "moments", matrix, mean=mean, frequency=frequency)
+    return Dataset(tuple(full_names(square)), "moments", matrix, mean=mean, frequency=frequency)
 
 
 def _choose(squares: list[Square], findings: Findings) -> Square:
@@ -104,6 +107,13 @@ def _figures(found: Labelled, names: list[str], findings: Findings, doubt: float
         if says_percent(found.label) or _is_percent(values[bare], findings, 0 if mixed else doubt):
             values[bare] /= 100
     return values
+
+
+def _from_variances(found: Labelled, names: list[str], findings: Findings) -> Floats:
+    figures = read_figures(found.grid, found.rows, [found.column], findings, lambda i, _: names[i])
+    roots = np.sqrt(figures.values[:, 0])
+    bare = not figures.in_percent.any()
+    return roots / 100 if bare and _is_percent(roots, findings, _DOUBTFUL_VOLATILITY) else roots
 
 
 def _is_percent(values: Floats, findings: Findings, doubt: float | None) -> bool:

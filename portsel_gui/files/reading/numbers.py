@@ -20,8 +20,9 @@ CURRENCY_WORDS = (
     "usd|eur|gbp|gbx|jpy|chf|cad|aud|nzd|cny|cnh|rmb|hkd|sgd|sek|nok|dkk|pln|czk|huf|ron|try|rub|"
     "inr|krw|twd|thb|myr|idr|php|brl|mxn|clp|ars|cop|zar|ils|aed|sar|kr|zł|kč|ft|fr|sfr|rs|руб|円|元|원"
 )
+# Japanese and Korean code pages keep their currency's sign where the backslash is.
 _CURRENCY = re.compile(
-    rf"(?:us|au|ca|nz|hk|nt|mx|[acrs])?\$|[¢-¥₠-⃀฿]|(?:{CURRENCY_WORDS})\.?|(?<=0)p$"
+    rf"(?:us|au|ca|nz|hk|nt|mx|[acrs])?\$|[¢-¥₠-⃀฿]|\\(?=0)|(?:{CURRENCY_WORDS})\.?|(?<=0)p$"
 )
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
 _INVISIBLE = dict.fromkeys([0xAD, 0xFEFF, 0x2060, *range(0x200B, 0x2010), *range(0x202A, 0x202F)])
@@ -40,6 +41,7 @@ def around_number(prefix: bytes, suffix: bytes) -> tuple[float, int] | None:
         "NFKC", visible((prefix + b"0" + suffix).decode(errors="replace"))
     )
     shape = "".join(shape.translate(_DASHES).casefold().split()).removeprefix("'")
+    shape = re.sub(r"(?<=0)[.,]--?", "", shape)  # 45.– is a round sum, not a negative one
     shape, money = _CURRENCY.subn("", shape, count=1)
     shape, points = re.subn(r"(?<=0)bps?", "", shape, count=1)
     shape, percents = re.subn("%", "", shape, count=1)

@@ -10,11 +10,23 @@ from portsel_gui.files.reading.dates import Days
 from portsel_gui.files.reading.figures import Figures
 from portsel_gui.files.reading.findings import Findings, ask
 from portsel_gui.files.reading.stamps import month_number
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.model.arrays import Floats, Indices
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import count, listing
 
 _ABSENT = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where a figure stood, for an error that is found only after its cells are let go."""
+
+    value: float
+    name: str
+    day: int | None
+    place: str
+    file: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +38,14 @@ class Panel:
     field: str = ""
     title: str = ""
     origin: str = ""  # the file, sheet or table, which names an asset that has no other name
+    lowest: Spot | None = None  # of its figures, if that is 0 or less
+
+
+def lowest_cell(values: Floats) -> tuple[int, int] | None:
+    """The row and column of the lowest figure, if that is 0 or less."""
+    if not values.size or not (lowest := np.fmin.reduce(values, axis=None)) <= 0:
+        return None
+    return divmod(int((values == lowest).argmax()), values.shape[1])
 
 
 def settle_signs(figures: Figures, findings: Findings) -> str:
@@ -113,7 +133,8 @@ def months_in_line(panel: Panel, findings: Findings) -> Panel:
     following = years.astype("datetime64[M]")[:, None] + np.arange(1, 13)
     days = following.astype("datetime64[D]").astype(np.int64).ravel() - 1
     values = panel.values[:, [months[month] for month in range(1, 13)]].reshape(-1, 1)
-    return from_rows([""], days, values, lambda at: str(years[at // 12]), findings)
+    line = from_rows([""], days, values, lambda at: str(years[at // 12]), findings)
+    return replace(line, lowest=panel.lowest)
 
 
 def join(panels: Sequence[Panel]) -> Panel:
@@ -128,6 +149,7 @@ def join(panels: Sequence[Panel]) -> Panel:
     size_limits.check_market(len(names), len(calendar), sum(p.values.size for p in panels))
     table = np.full((len(calendar), len(names)), np.nan)
     for panel, days in zip(panels, calendars, strict=True):
+        checkpoint()
         cells = np.searchsorted(calendar, days)[:, None], np.array([column[n] for n in panel.names])
         known = table[cells]
         if (clashing := np.abs(known - panel.values) > 0).any():
@@ -141,7 +163,9 @@ def join(panels: Sequence[Panel]) -> Panel:
             )
         table[cells] = np.where(np.isnan(known), panel.values, known)
     sign = max(panel.sign for panel in panels)
-    return replace(panels[0], names=names, values=table, days=calendar, sign=sign)
+    spots = [panel.lowest for panel in panels if panel.lowest]
+    lowest = min(spots, key=lambda spot: spot.value, default=None)
+    return replace(panels[0], names=names, values=table, days=calendar, sign=sign, lowest=lowest)
 
 
 def _require_alike(panels: Sequence[Panel], dated: int) -> None:

@@ -18,6 +18,7 @@ from portsel_gui.files.reading.panel import Panel, join
 from portsel_gui.files.reading.sheets import read_sheets
 from portsel_gui.files.reading.sources import Paths, Source, as_paths, find_sources
 from portsel_gui.files.reading.square import Square, find_squares
+from portsel_gui.files.reading.stopping import checkpoint, stoppable
 from portsel_gui.files.reading.summary import summarise
 from portsel_gui.files.reading.watcher import Watcher
 from portsel_gui.model.data_options import ReadOptions
@@ -77,8 +78,9 @@ def _read(
 ) -> Dataset:
     haul = _Haul(Findings(options), watcher)
     questions: list[tuple[Source, Ambiguous]] = []
-    with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"), stoppable(watcher.check_stop):
         for done, source in enumerate(sources):
+            checkpoint()
             watcher.before_file(done, len(sources))
             try:
                 _take(source, options, haul, alone=len(sources) == 1)
@@ -103,7 +105,8 @@ def _take(source: Source, options: ReadOptions, haul: _Haul, alone: bool) -> Non
                 _take_cells(source, grids, findings, haul, alone)
     except NoTable as error:
         if alone or source.named:
-            raise
+            cause = " ".join([error.cause, *(note.text for note in findings.notes if note.warning)])
+            raise NoTable(cause, error.remedy, file=error.file, place=error.place) from None
         haul.unused.append(error)
         return
     if not alone:
@@ -138,9 +141,9 @@ def _take_cells(
                 haul.unused.append(NoTable("It has no dates.", "Add them.", file=source.name))
             return
     panel = read_sheets(oriented, findings)
-    haul.panels.append(
-        replace(panel, origin=source.name, names=[n or source.stem for n in panel.names])
-    )
+    names = [name or source.stem for name in panel.names]
+    lowest = panel.lowest and replace(panel.lowest, file=source.name)
+    haul.panels.append(replace(panel, origin=source.name, names=names, lowest=lowest))
     haul.values += panel.values.size
     size_limits.check_market(1, haul.values)
 

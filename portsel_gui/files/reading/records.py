@@ -29,7 +29,7 @@ Roles = Mapping[str, str]  # a column's role, and the other headings that it goe
 Finder = Callable[[str], str | None]
 _HEADER_ROWS = 30
 _UNIT_CELL = re.compile(rf"[(\[].*[)\]]|[-%$€£¥]|percent|bps?|units?|shares|{CURRENCY_WORDS}")
-_UNIT = re.compile(r"(?<![a-z])(in )?(pct|percent|bps?)\b")
+_UNIT = re.compile(r"(?<![a-z])((in )?(pct|percent|bps?)|in (usd|eur|gbp|chf|jpy))\b")
 
 
 @contextmanager

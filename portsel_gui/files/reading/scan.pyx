@@ -227,6 +227,11 @@ cdef inline Py_ssize_t take_exponent(
     return at
 
 
+cdef inline bint is_dash(const uint8_t* s, Py_ssize_t size) noexcept:
+    """After a decimal mark, a dash stands for no cents; the two are left to the suffix."""
+    return size > 0 and s[0] == c"-" or size > 2 and s[0] == 0xE2 and s[1] in (0x80, 0x88)
+
+
 cdef Py_ssize_t read_digits(
     const uint8_t* s, Py_ssize_t size, uint8_t decimal, double* value, int* marks
 ) except -1:
@@ -250,7 +255,7 @@ cdef Py_ssize_t read_digits(
         groups, at = groups + 1, at + step + run
     if groups and run != 3:
         return 0
-    if at < size and s[at] == decimal:
+    if at < size and s[at] == decimal and not is_dash(s + at + 1, size - at - 1):
         d.plain[d.kept] = c"."
         d.kept += 1
         decimals = take_digits(&d, s + at + 1, size - at - 1)

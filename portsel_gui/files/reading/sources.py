@@ -13,6 +13,7 @@ from pathlib import Path, PurePath
 
 from portsel_gui.files.reading import size_limits
 from portsel_gui.files.reading.findings import in_file
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.model.errors import InputError
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -120,6 +121,7 @@ def _file_bytes(path: Path) -> bytes:
 def _bounded(read: Callable[[int], bytes], packed: int | None = None) -> bytes:
     data = io.BytesIO()
     while chunk := read(_CHUNK):
+        checkpoint()
         size_limits.check_bytes(data.tell() + len(chunk), packed)
         data.write(chunk)
     return data.getvalue()

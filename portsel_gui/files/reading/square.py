@@ -12,13 +12,14 @@ from portsel_gui.files.reading.numbers import MISSING, TEXT
 from portsel_gui.files.reading.vocabulary import (
     MEAN_WORDS,
     SUMMARY_WORDS,
+    VARIANCE_WORDS,
     VOLATILITY_WORDS,
     moment_key,
 )
 from portsel_gui.model.errors import InputError
 
 _LABEL_COLUMNS, _HEADER_ROWS = 8, 30
-_LISTS = MEAN_WORDS | VOLATILITY_WORDS
+_LISTS = MEAN_WORDS | VOLATILITY_WORDS | VARIANCE_WORDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +125,30 @@ def _square(
         return None
     if not worded and grid.kinds[header, label_column]:
         return None
+    if not (worded or has_lists) and _numbers_rows(down[header + 1 :], len(named)):
+        return None
     size_limits.check_market(len(named))
     square = Square(
         grid, list(named.values()), [rows[n] for n in named.values()], list(named), header
     )
     _require_whole(square, heads, down)
     return square
+
+
+def _numbers_rows(labels: list[str], assets: int) -> bool:
+    """pandas numbers both the periods and the assets from 0."""
+    return len(labels) > assets + 1 and labels == list(map(str, range(len(labels))))
+
+
+def full_names(square: Square) -> list[str]:
+    """Where the matrix is headed 1, 2, 3 to save room, the names stand beside the numbers."""
+    grid, size = square.grid, len(square.names)
+    if square.names == [str(number + 1) for number in range(size)]:
+        for column in range(min(square.columns)):
+            names = grid.column(column, square.rows)
+            if (grid.kinds[square.rows, column] == TEXT).all() and len(set(names)) == size:
+                return names
+    return square.names
 
 
 def _require_whole(square: Square, heads: dict[int, str], down: list[str]) -> None:

@@ -44,6 +44,15 @@ _TIME = re.compile(
     r"(?:[t\s]|,\s)\s*\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*"
     r"(?:[+-]\d\d?:?(?:\d\d)?)?$"
 )
+_DAY = r"\d{1,4}[./-]\d\d?[./-]\d{1,4}"
+_DECORATED = re.compile(
+    r"(.+?) ?\((?:[月火水木金土日월화수목금토일]|mon|tue|wed|thu|fri|sat|sun)\)"
+    rf"|x({_DAY})"  # R's name for a column
+    rf"|{_DAY} (?:[-–]|to) ({_DAY})"  # a period is dated by its end
+    rf"|(?:daily|weekly|monthly|quarterly) return ({_DAY}|\d{{4}}-\d\d)(?: [a-z ]+)?"
+)
+_ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988}  # the year before each one's first
+_ERA = re.compile(rf"({'|'.join(_ERAS)})(\d\d?)([.年]\d\d?[.月]\d\d?日?)")
 
 
 class Stamp(NamedTuple):
@@ -53,10 +62,11 @@ class Stamp(NamedTuple):
 
 @lru_cache(maxsize=2**17)
 def read_stamp(text: str) -> Stamp | None:
-    if not 4 <= len(text) <= 48 or not re.search(r"\d\d", text):
+    if not 4 <= len(text) <= 48 or not re.search(r"\d\d|^(R|令和)\d[.年]", text):
         return None
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     plain = _TIME.sub("", unicodedata.normalize("NFC", plain).casefold()).strip(" '")
+    plain = _undecorated(plain)
     if number := re.fullmatch(r"([0-9]{5,}|[0-9]{4}(?![.,]\d\d$))([.,][0-9]+)?", plain):
         return _from_digits(number[1], float("0." + (number[2] or ".0")[1:]))
     if re.search(r"[^\w\s./,'‐-―−-]", plain) or plain.startswith("-"):
@@ -74,6 +84,15 @@ def read_stamp(text: str) -> Stamp | None:
         glued = len(digits) == 1 and len(digits[0]) == 2 and plain.isalnum()
         return None if glued else _from_named_month(_MONTHS[words[0]], digits)
     return _from_period(words[0], digits)
+
+
+def _undecorated(plain: str) -> str:
+    """The date alone, where a program or a custom has added to it."""
+    if around := _DECORATED.fullmatch(plain):
+        return around[around.lastindex or 0]
+    if era := _ERA.fullmatch(plain):
+        return f"{_ERAS[era[1]] + int(era[2])}{era[3]}"
+    return plain
 
 
 def month_number(label: str) -> int | None:

@@ -27,7 +27,7 @@ def fold_label(label: str) -> str:
 _ASSET_WORDS = (  # best first
     "asset ticker symbol tickersymbol tic ric code tscode securityid assetid instrument security "
     "stock fund isin sedol cusip wkn permno identifier id assetname name company holding "
-    "wertpapier titre activo variable series 銘柄 コード 代码"
+    "schemename schemecode wertpapier titre activo variable series 銘柄 コード 代码"
 )
 ASSET_WORDS = tuple(map(key, _ASSET_WORDS.split()))
 INDEX_WORDS = _words("index idx unnamed0 no nr n row rownumber obs id t level0") | {""}
@@ -38,12 +38,14 @@ SUMMARY_WORDS = _words(
 )
 MEAN_WORDS = _words(
     "expectedreturn expectedreturns expreturn expret er e mean means meanreturn averagereturn "
-    "avgreturn average return returns mu μ erwarteterendite rendite rendement"
+    "arithmeticreturn arithmeticmean avgreturn average return returns mu μ erwarteterendite "
+    "rendite rendement"
 )
 VOLATILITY_WORDS = _words(
     "volatility volatilities vol vols sigma σ sd std stdev stddev standarddeviation risk "
     "expectedvolatility volatilität volatilité"
 )
+VARIANCE_WORDS = _words("variance variances varianz")
 _DATE_WORDS = CALENDAR_WORDS | _words(
     "data dt time timestamp asof weekending monthend periodend caldt yyyymm yyyymmdd zeit jour "
     "日付 日期 날짜 일자 дата"
@@ -59,13 +61,16 @@ _ADJUSTED = _words(
     "adjustedclosingprice adjcloseprice adjustedcloseprice totalreturnindex "
     "totreturnindexgrossdvds totreturnindexnetdvds 調整後終値"
 )
-_TOTAL_RETURNS = _words("ret totalreturn totalreturns")
+_TOTAL_RETURNS = _words("ret totalreturn totalreturns mthret dlyret trt1m")
 _CLOSES = _words(
     "close closelast closeprice closingprice closing pxlast last lastprice priceclose prc prccd "
     "nav navpershare settle schluss schlusskurs zuletzt clôture dernier cierre último chiusura "
+    "trdprc1 netassetvalue mthprc dlyprc prccm "
     "fechamento slot zamkniecie 終値 收盘 收盘价 종가"
 )
-_PRICES = _words("price prices kurs preis cours prix precio prezzo px")
+_PRICES = _words(
+    "price prices marketprice unitprice shareprice kurs preis cours prix precio prezzo px"
+)
 _RETURNS = _words("return returns dailyreturn weeklyreturn monthlyreturn logreturn rendite")
 _RANKS = (_ADJUSTED, _TOTAL_RETURNS, _CLOSES, _PRICES, _RETURNS, _words("value level wert"))
 _OTHER_FIELDS = _words(
@@ -111,7 +116,10 @@ def is_close(label: str) -> bool:
 
 
 def says_percent(text: str) -> bool:
-    return re.search(r"[%％]|percent|per cent|prozent|(?<![a-z])pct\b", text.casefold()) is not None
+    return (
+        re.search(r"[%％]|percent|per cent|prozent|(?<![a-z])pct(?![a-z])", text.casefold())
+        is not None
+    )
 
 
 def stated_frequency(text: str) -> str | None:
@@ -122,4 +130,6 @@ def stated_frequency(text: str) -> str | None:
 def moment_key(label: str) -> str:
     """The key of a heading such as "Annual volatility %", without its period."""
     spaced = label.casefold().replace("_", " ")
-    return key(re.sub("|".join([*_PERIOD_WORDS.values(), r"\b(in|pct|percent)\b"]), "", spaced))
+    return key(
+        re.sub("|".join([*_PERIOD_WORDS.values(), r"\b(in|pct|percent|20\d\d)\b"]), "", spaced)
+    )

@@ -14,7 +14,8 @@ _ROWS, _COLUMNS = 100, 30
 
 @dataclass
 class Watcher:
-    before_file: Callable[[int, int], None] = lambda done, total: None  # may raise, to give up
+    before_file: Callable[[int, int], None] = lambda done, total: None
+    check_stop: Callable[[], None] = lambda: None  # called often; it may raise, to give up
     guesses: dict[str, Guess] = field(default_factory=dict)
     cells: list[list[str]] = field(default_factory=list)  # the top left of the file, as written
     lines: list[int] = field(default_factory=list)

@@ -12,10 +12,18 @@ from portsel_gui.files.reading.columns import Columns
 from portsel_gui.files.reading.dates import NO_DAY, Days, read_days
 from portsel_gui.files.reading.figures import read_figures
 from portsel_gui.files.reading.findings import Findings, NoTable, ask, quoted
-from portsel_gui.files.reading.headings import read_headings
-from portsel_gui.files.reading.panel import Panel, from_rows, join, months_in_line, settle_signs
+from portsel_gui.files.reading.headings import read_headings, shared_heading
+from portsel_gui.files.reading.panel import (
+    Panel,
+    Spot,
+    from_rows,
+    join,
+    lowest_cell,
+    months_in_line,
+    settle_signs,
+)
 from portsel_gui.files.reading.vocabulary import SUMMARY_WORDS, is_date_word, is_field, key
-from portsel_gui.model.arrays import Floats
+from portsel_gui.model.arrays import Floats, Indices
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import listing
 
@@ -40,12 +48,24 @@ def read_wide(block: Block, columns: Columns, findings: Findings) -> Panel:
     layout = "date-per-asset" if len(groups) > 1 else "assets-across"
     findings.record("layout", "dates-across" if grid.flipped else layout)
     if groups:
-        panel = _dated(block, columns, groups, names, figures.values, findings)
+        panel = _dated(block, columns, groups, named, figures.values, findings)
         panel = months_in_line(panel, findings)
     else:
         _require_periods(block, columns, findings)
-        panel = Panel(names, figures.values, None)
-    return replace(panel, sign=sign, field=headings.field, title=block.title)
+        lowest = _lowest(block, block.rows, list(named.items()), figures.values, None)
+        panel = Panel(names, figures.values, None, lowest=lowest)
+    title = f"{block.title} {shared_heading(block, list(named))}".strip()
+    return replace(panel, sign=sign, field=headings.field, title=title)
+
+
+def _lowest(
+    block: Block, rows: Indices, named: list[tuple[int, str]], values: Floats, days: Days | None
+) -> Spot | None:
+    if (cell := lowest_cell(values)) is None:
+        return None
+    row, (column, name) = cell[0], named[cell[1]]
+    day = None if days is None else int(days[row])
+    return Spot(values[cell], name, day, block.grid.place(int(rows[row]), column))
 
 
 def _with_row_names(
@@ -139,26 +159,27 @@ def _dated(
     block: Block,
     columns: Columns,
     groups: dict[int, list[int]],
-    names: list[str],
+    named: dict[int, str],
     values: Floats,
     findings: Findings,
 ) -> Panel:
     all_days = read_days(block.grid, block.rows, list(groups), findings)
-    panels = []
+    panels, items = [], list(named.items())
     for (column, positions), days in zip(groups.items(), all_days.T, strict=True):
         own = values if len(groups) == 1 else values[:, positions]
         used = ~np.isnan(own).all(axis=1)
         rows = block.rows[used]
         require_dates(block, rows, column, days[used])
         days = with_months(block, column, columns.labels, days)[used]
+        own, heads = own if used.all() else own[used], [items[at] for at in positions]
         panel = from_rows(
-            [names[position] for position in positions],
+            [name for _, name in heads],
             days,
-            own if used.all() else own[used],
+            own,
             lambda at, rows=rows: block.grid.place(int(rows[at])),  # type: ignore[misc]
             findings,
         )
-        panels.append(panel)
+        panels.append(replace(panel, lowest=_lowest(block, rows, heads, own, days)))
     return join(panels)
 
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from portsel_gui.files.reading import size_limits
-from portsel_gui.files.reading.findings import NoTable
+from portsel_gui.files.reading.findings import Findings, NoTable
 from portsel_gui.files.reading.grid import Grid
+from portsel_gui.files.reading.stopping import checkpoint
 from portsel_gui.files.reading.workbook_size import check_workbook
 from portsel_gui.model.errors import InputError
 
@@ -21,10 +22,14 @@ Sheets = dict[str, Callable[[], Grid]]  # each is read when it is wanted
 ZIP_MAGIC, XLS_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def zipped_sheets(data: bytes) -> Sheets:
+def zipped_sheets(data: bytes, findings: Findings) -> Sheets:
     from python_calamine import CalamineWorkbook
 
-    check_workbook(data)
+    if formula := check_workbook(data):
+        findings.warn(
+            f"Formulas such as the one in {formula} were saved without their results, and count as "
+            "empty. Open the workbook in a spreadsheet and save it again."
+        )
     with _damage():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -85,7 +90,13 @@ def _damage() -> Iterator[None]:
 def _grid(rows: Iterable[Sequence[object]], sheet: str) -> Grid:
     text, lengths, stored, lines = bytearray(), [], [], []
     for line, row in enumerate(rows, 1):
-        cells = [_cell_text(value).encode(errors="replace") for value in row]
+        checkpoint()
+        cells = [
+            (b"%a" % value).removesuffix(b".0")
+            if type(value) is float
+            else _cell_text(value).encode(errors="replace")
+            for value in row
+        ]
         if any(cells):
             text += b"".join(cells)
             size_limits.check_bytes(len(text))
@@ -112,8 +123,6 @@ def _grid(rows: Iterable[Sequence[object]], sheet: str) -> Grid:
 
 
 def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
     return value.isoformat()[:10] if isinstance(value, datetime.date) else str(value).strip()
 
 

@@ -7,33 +7,38 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from xml.parsers import expat
 
 from portsel_gui.files.reading import size_limits
 from portsel_gui.files.reading.findings import NoTable
 from portsel_gui.files.reading.sources import unpacking
+from portsel_gui.files.reading.stopping import checkpoint
 
 _CHUNK = 2**18
-_REFERENCE = rb"""\sr\s*=\s*["']"""
+# Each pattern starts with a letter and looks back for the space, which is several times faster.
+_REFERENCE = rb"""r(?<=\sr)\s*=\s*["']"""
 _COLUMN = re.compile(_REFERENCE + rb"([A-Za-z]+)")
 _ROW = re.compile(_REFERENCE + rb"[A-Za-z]*(\d+)")
 _CELL = re.compile(rb"<(?:\w+:)?c[\s>/]")
-_TEXT_USE = re.compile(rb"""\st\s*=\s*["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
+_TEXT_USE = re.compile(rb"""t(?<=\st)\s*=\s*["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
+_BARE_FORMULA = re.compile(rb'<c r="(\w+)"(?![^>]*"str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _TEXT_START = re.compile(rb"<(?:\w+:)?si[\s>/]")
 _TEXT_COUNT = re.compile(rb"""[cC]ount\s*=\s*["'](\d{1,30})""")
 
 
-def check_workbook(data: bytes) -> None:
+def check_workbook(data: bytes) -> str:
+    """Gives the first cell, if any, whose formula has no stored result."""
     with unpacking():
         archive = zipfile.ZipFile(io.BytesIO(data))
         size_limits.check_bytes(sum(part.file_size for part in archive.infolist()), len(data))
         names = archive.namelist()
         if "content.xml" in names:
             _OpenSheets(len(data)).measure(archive)
-        elif any(name.lower().endswith("workbook.xml") for name in names):
-            _check_xlsx(archive, len(data))
-        else:
-            raise NoTable("It is not an xlsx or ods workbook.", "Save it as one, or as CSV.")
+            return ""
+        if any(name.lower().endswith("workbook.xml") for name in names):
+            return _check_xlsx(archive, len(data))
+        raise NoTable("It is not an xlsx or ods workbook.", "Save it as one, or as CSV.")
 
 
 def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
@@ -41,6 +46,7 @@ def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
     with archive.open(name) as part:
         rest = b""
         while chunk := part.read(max(_CHUNK, len(rest))):
+            checkpoint()
             rest += chunk
             cut = max(rest.rfind(b"</c>"), 0) or max(rest.rfind(b"</"), 0)
             yield rest[:cut]
@@ -48,8 +54,8 @@ def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
         yield rest
 
 
-def _check_xlsx(archive: zipfile.ZipFile, packed: int) -> None:
-    lengths = [0]
+def _check_xlsx(archive: zipfile.ZipFile, packed: int) -> str:
+    lengths, formula = [0], ""
     parts = sorted(archive.namelist(), key=lambda name: "sharedstrings" not in name.lower())
     for name in parts:
         if "sharedstrings" in name.lower():
@@ -58,12 +64,17 @@ def _check_xlsx(archive: zipfile.ZipFile, packed: int) -> None:
             lengths = [len(entry) for entry in entries] or lengths
             size_limits.check_bytes(max(map(int, _TEXT_COUNT.findall(head)), default=0), packed)
         else:
-            _check_sheet(_chunks(archive, name), lengths, packed)
+            found = _check_sheet(_chunks(archive, name), lengths, packed)
+            formula = formula or found
+    return formula
 
 
-def _check_sheet(chunks: Iterator[bytes], lengths: list[int], packed: int) -> None:
+def _check_sheet(chunks: Iterator[bytes], lengths: list[int], packed: int) -> str:
     rows = columns = cells = text = 0
+    formula = ""
     for chunk in chunks:
+        if not formula and b"</f>" in chunk and (bare := _BARE_FORMULA.search(chunk + b"</c>")):
+            formula = bare[1].decode()
         cells += len(_CELL.findall(chunk))
         rows = max([rows, *(int(row[:18]) for row in set(_ROW.findall(chunk)))])
         columns = max([columns, *map(_column_number, set(_COLUMN.findall(chunk)))])
@@ -71,8 +82,10 @@ def _check_sheet(chunks: Iterator[bytes], lengths: list[int], packed: int) -> No
     if cells:
         size_limits.check_cells(rows, columns or min(cells, 16_384 if rows > cells else 1), cells)
         size_limits.check_bytes(text, packed)
+    return formula
 
 
+@lru_cache(maxsize=2**14)
 def _column_number(letters: bytes) -> int:
     return sum(26**at * (letter - 64) for at, letter in enumerate(letters.upper()[:12][::-1]))
 

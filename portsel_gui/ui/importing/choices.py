@@ -16,7 +16,11 @@ _WORDS = {
         "moments": "Returns and a matrix",
     },
     "field": {"none": "All: each is an asset"},
-    "values": {"log-returns": "Log returns", "gross-returns": "Returns plus 1"},
+    "values": {
+        "log-returns": "Log returns",
+        "gross-returns": "Returns plus 1",
+        "cumulative-returns": "Returns since the start",
+    },
     "unit": {"percent": "Percent (5 is 5%)", "fraction": "Fractions (0.05 is 5%)"},
     "date_order": {
         "day-first": "Day first (31/01)",

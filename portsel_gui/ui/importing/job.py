@@ -40,14 +40,16 @@ def carry_out(
     say: Callable[[str], None],
     stop: StopFlag,
 ) -> Attempt:
-    def before_file(done: int, total: int) -> None:
+    def check_stop() -> None:
         if stop.is_set():
             raise InputError("Reading was stopped.")
+
+    def before_file(done: int, total: int) -> None:
         say(f"Reading file {done + 1:,} of {total:,}…" if total > 1 else "Reading…")
 
     try:
         if attempt.dataset is None:
-            attempt.watcher.before_file = before_file
+            attempt.watcher.before_file, attempt.watcher.check_stop = before_file, check_stop
             options, watcher = attempt.read_options, attempt.watcher
             attempt.dataset = (
                 read_dataset(paths, options, watcher)
