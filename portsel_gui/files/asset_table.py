@@ -10,6 +10,7 @@ import numpy as np
 from portsel_gui.files.attachment import Attachment, NameMatcher, is_cash, named
 from portsel_gui.files.holdings_table import WEIGHT_HEADINGS, as_weights
 from portsel_gui.files.reading.findings import quoted
+from portsel_gui.files.reading.numbers import PERCENT
 from portsel_gui.files.reading.records import Records, find_records, meant_as, table_cells
 from portsel_gui.files.reading.sources import Paths
 from portsel_gui.files.reading.vocabulary import fold_label, key
@@ -19,8 +20,8 @@ from portsel_gui.model.mandate import AssetRule, Mandate
 from portsel_gui.model.wording import listing
 
 _ROLES = {
-    "min_weight": "min minimum minimumweight minposition smallestposition",
-    "max_weight": "max maximum maximumweight maxposition largestposition",
+    "min_weight": "min minimum minimumweight minposition smallestposition lowerbound lowerlimit",
+    "max_weight": "max maximum maximumweight maxposition largestposition upperbound upperlimit",
     "hold": "",
     "current_weight": "current",
     "cost": "tradingcost transactioncost",
@@ -28,6 +29,7 @@ _ROLES = {
     "lot": "lotsize",
     "expected_return": "expectedreturns expreturn",
 }
+_DOUBTFUL_COST = 0.05
 _HOLDS = {
     **dict.fromkeys(("required", "require", "must", "musthold"), "required"),
     **dict.fromkeys(("excluded", "exclude", "never", "banned"), "excluded"),
@@ -105,6 +107,12 @@ def _column(records: Records, role: str) -> list[Any]:
         records.require(column, ~(values < -1), "Write 5% or 0.05, or put % in the heading.")
     else:
         values = records.fractions(column)
+    if role == "cost" and (values > _DOUBTFUL_COST).any():
+        at = int(np.nanargmax(values))
+        records.findings.warn(
+            f"Trading {records.name(at)} is taken to cost {values[at]:.0%} of the value traded. "
+            "If that is not meant, put % or bps in the heading."
+        )
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
@@ -122,6 +130,10 @@ def _groupings(records: Records, listed: list[str]) -> dict[str, dict[str, str]]
         if role := "current_weight" if weights else meant_as(heading, _ROLES):
             text = f"{quoted(heading)} is read as a grouping. If it means {role}, head it so."
             records.findings.warn(text)
+        elif (records.grid.marks[records.rows, column] & PERCENT).any():
+            records.findings.warn(
+                f"{quoted(heading)} holds percentages, but is read as a grouping."
+            )
         spelling: dict[str, str] = {}
         groupings[heading] = {
             name: spelling.setdefault(fold_label(label), label)

@@ -1,6 +1,7 @@
 """The portfolio held now, as weights, values or share counts, cash included."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from portsel_gui.model.wording import count, listing, percent
 AMOUNTS = ("weights", "values", "shares")
 WEIGHT_HEADINGS = (
     "weight weights currentweight portfolioweight allocation ofportfolio ofaccount ofassets ofnav "
-    "gewicht gewichtung anteil poids peso"
+    "wgt gewicht gewichtung anteil poids peso"
 )
 _ROLES = {
     "weights": WEIGHT_HEADINGS,
@@ -29,6 +30,7 @@ _ROLES = {
     "shares": "quantity qty units numberofshares sharesheld stuck stuckzahl anzahl",
     "price": "lastprice currentprice marketprice close kurs",
 }
+_AS_OF = ("date", "datum", "asof", "asofdate", "valuationdate", "positiondate", "stichtag")
 _ROUNDING = 0.005  # weights typed to a few digits may pass 100% by this much
 
 
@@ -44,6 +46,7 @@ def read_holdings(
     with table_cells(path, options) as (grids, findings):
         records = find_records(grids, _ROLES, findings, matcher.find)
         records, names = _names(records, matcher)
+        _require_one_long_portfolio(records, names)
         cash = np.array([is_cash(name) and name not in market.position for name in names])
         records, amounts = _with_amounts(records, amounts)
         capital, prices = None, np.full(len(names), np.nan)
@@ -104,6 +107,24 @@ def _names(records: Records, matcher: NameMatcher) -> tuple[Records, list[str]]:
     if not names:
         raise InputError("It lists no holdings.", "Add a row for each.")
     return records, matcher.resolve(names, records.findings)
+
+
+def _require_one_long_portfolio(records: Records, names: list[str]) -> None:
+    """Other columns may show that the amounts cannot simply be added up."""
+    for column in records.others():
+        heading, texts = key(records.headings[column]), records.texts(column)
+        if heading in ("side", "longshort", "ls", "direction", "positiontype"):
+            long = np.array([key(text) not in ("short", "s") for text in texts])
+            records.require(column, long, "Portfolios are long-only.")
+        first: dict[str, str] = {}
+        for at, (name, date) in enumerate(zip(names, texts, strict=True)):
+            if heading in _AS_OF and first.setdefault(name, date) != date:
+                raise InputError(
+                    f"{name} is listed for both {first[name]} and {date}.",
+                    "Keep the rows of one date. If they are purchases, to be added up, head the "
+                    "column Purchase date.",
+                    place=records.place(at, column),
+                )
 
 
 def _with_amounts(records: Records, amounts: str | None) -> tuple[Records, str]:
@@ -213,6 +234,9 @@ def _report(
         findings.warn(
             f"{share:.2%} of the portfolio is not in the data, {named(unknown, 'holding')}."
         )
+    price = records.headings[records.roles["price"]] if "price" in records.roles else ""
+    if re.search(r"\(p\)|GBp|(?i:pence|gbx|cents)", price):
+        findings.warn(f"{quoted(price)} is not converted: give values and cash in the same unit.")
     for column in records.others():
         currencies = sorted(set(filter(None, records.texts(column))))
         if key(records.headings[column]) in ("currency", "ccy") and len(currencies) > 1 and capital:

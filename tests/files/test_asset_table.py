@@ -92,3 +92,16 @@ def test_a_misspelt_heading_is_not_passed_over(read):
 def test_refusals(text, words, read):
     with pytest.raises(InputError, match=f"assets.csv.*{words}"):
         read(text)
+
+
+def test_bounds_are_limits(read):
+    rules = read("asset,Lower Bound,Upper Bound\nNA,1%,10%\n").mandate.assets
+    assert rules == {"NA": AssetRule(min_weight=0.01, max_weight=0.1)}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("asset,cost\nNA,0.5\n", "cost 50%"), ("asset,Ceiling\nNA,10%\n", "holds percentages")],
+)
+def test_doubtful_columns_are_warned_of(read, text, words):
+    assert any(note.warning and words in note.text for note in read(text).notes)

@@ -81,3 +81,32 @@ def test_unnamed_amounts_are_asked_about(read):
 def test_refusals(text, words, read):
     with pytest.raises(InputError, match=f"held.csv.*{words}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Date,asset,value\n2024-01-31,NA,5\n2024-02-29,NA,6\n", "line 3, column 1: NA is listed"),
+        ("asset,side,value\nNA,Long,5\n7203,Short,6\n", "line 3, column 2: .*long-only"),
+    ],
+)
+def test_amounts_that_cannot_be_added_up(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Purchase date,asset,value\n2024-01-31,NA,4000\n2024-02-29,NA,6000\n",
+        "Wertpapier;Kurswert in EUR\nNA;8.000,00\nLiquidität;2.000,00\n",
+        'asset,shares\nNA,10\n7203,50\nCash,"9,000"\n',
+    ],
+)
+def test_capital_of_statements(read, text):
+    assert read(text).capital == 10_000
+
+
+def test_prices_in_pence_are_warned_of(read):
+    notes = read("asset,shares,Price (p)\nNA,10,5000\n").notes
+    assert any(note.warning and "is not converted" in note.text for note in notes)

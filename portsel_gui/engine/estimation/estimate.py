@@ -24,6 +24,7 @@ from portsel_gui.model.wording import count, listing
 
 # With fewer returns per asset than this, the default covariance is Ledoit–Wolf.
 RETURNS_PER_ASSET = 5
+_DOUBTFUL_RETURN = 0.4  # a year; a yearly 4% that is taken per month passes it
 _FEW_RETURNS = 12  # below this nothing is reliable, and twins arise by chance
 
 
@@ -172,7 +173,7 @@ def _with_own_returns(
         Note(f"Your own expected returns, per {unit}, are used for {listing(list(own))}.{rest}")
     )
     typical = float(np.median(np.abs(list(own.values())))) / divisor * (per_year or 0)
-    if typical > 1:
+    if typical > _DOUBTFUL_RETURN:
         text = f"Your expected returns come to about {typical:.0%} a year. Check their unit"
         notes.append(Note(f"{text}: 0.05 means 5% per {unit} (--own-returns-per).", True))
     pairs = zip(names, mean, strict=True)

@@ -62,6 +62,7 @@ def test_own_returns_keep_their_unit():
     np.testing.assert_allclose(market.mean, estimate(dataset).mean * [1, 0, 1] + [0, 0.001, 0])
     assert "per year, are used for S1" in said(market) and "not used for GONE" in said(market)
     assert "Check their unit" in said(estimate(dataset, own_returns={"S1": 0.08}))
+    assert "about 52% a year" in said(estimate(dataset, own_returns={"S1": 0.01}))
     undated = Dataset(dataset.names, "prices", dataset.values)
     with pytest.raises(InputError, match="period is not known"):
         estimate(undated, own_returns={"S1": 0.05}, own_returns_per="year")
