@@ -125,7 +125,8 @@ class Skfolio:
         noise = np.random.default_rng(0).normal(size=(3 * size, size))
         white = np.linalg.qr(noise - noise.mean(0))[0] * math.sqrt(3 * size - 1)
         # It estimates from returns, so it gets made-up ones with exactly the market's moments.
-        self.returns = market.mean + white @ np.linalg.cholesky(market.covariance).T
+        # They are in percent: as fractions, SCIP's tolerances miss the optimum.
+        self.returns = 100 * (market.mean + white @ np.linalg.cholesky(market.covariance).T)
         self.market, self.mandate = market, mandate
 
     def solve(self, target, seconds):
@@ -135,7 +136,7 @@ class Skfolio:
             cardinality=self.mandate.max_assets,
             threshold_long=self.mandate.min_weight,
             max_weights=self.mandate.max_weight,
-            min_return=target,
+            min_return=100 * target,
             solver="SCIP",
             solver_params={"scip_params": {"limits/time": seconds}},
             raise_on_failure=False,

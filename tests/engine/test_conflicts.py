@@ -67,6 +67,7 @@ SPREAD = {name: AssetRule(current_weight=0.05) for name in MARKET.names[:20]}
         (Mandate(min_assets=8, min_weight=0.15), "8 holdings of at least 15% need 120%.", "12.5%"),
         (Mandate(min_weight=0.35, max_weight=0.4), "2 would reach only 80%, and 3 would", "50%"),
         (Mandate(min_weight=0.3, max_weight=0.1), "30%, is above the largest, 10%", "to 10%"),
+        (Mandate(np.int64(2), max_weight=np.float64(0.3)), "reach only 60%", "Allow 4 holdings"),
         (Mandate(max_weight=0.04), "24 holdings of at most 4% reach only 96%", "4.17%"),
         (Mandate(min_assets=30, min_weight=0.01), "only 24 assets may be held", "to 24"),
         (Mandate(assets=marked("excluded", 24)), "No asset is left", "Stop excluding S0."),

@@ -64,3 +64,11 @@ def test_exact_weights_equal_quadprogs_under_every_rule():
             assert found == pytest.approx(least_variance_of(market, limits, held, target), 1e-7)
             compared += weights is not None
     assert compared > 150
+
+
+def test_the_best_assets_own_return_is_always_within_reach():
+    for seed in range(400):
+        market = random_market(np.random.default_rng(seed), 30, AWKWARD[seed % 2 * 7])
+        best = market.mean.argmax()
+        _, top = unconstrained_variances(market, np.array([market.mean.mean(), market.mean[best]]))
+        assert top == pytest.approx(market.covariance[best, best]), seed

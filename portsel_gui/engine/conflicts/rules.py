@@ -39,24 +39,29 @@ class Rule:
 
 
 def rules_of(limits: Limits) -> list[Rule]:
-    size = len(limits.low)
-    rules = [Rule(Kind.MOST, limits.max_assets)] * (limits.max_assets < size)
-    rules += [Rule(Kind.FEWEST, limits.min_assets)] * (limits.min_assets > 1)
-    low, high = limits.usual_low, limits.usual_high
-    rules += [Rule(Kind.LOW, low, limits.low >= low)] * (low > 0)
-    rules += [Rule(Kind.HIGH, high, limits.high <= high)] * (high < 1)
+    """Those that could rule some portfolio out."""
+    size, low, high = len(limits.low), limits.usual_low, limits.usual_high
     named = {
         Kind.LOW: (limits.low != low) & (limits.low > 0),
         Kind.HIGH: (limits.high != high) & (limits.high < 1),
         Kind.REQUIRED: limits.required,
         Kind.EXCLUDED: limits.excluded,
     }
-    rules += [Rule(kind, assets=assets) for kind, assets in named.items() if assets.any()]
+    candidates = [
+        (limits.max_assets < size, Rule(Kind.MOST, limits.max_assets)),
+        (limits.min_assets > 1, Rule(Kind.FEWEST, limits.min_assets)),
+        (low > 0, Rule(Kind.LOW, low, limits.low >= low)),
+        (high < 1, Rule(Kind.HIGH, high, limits.high <= high)),
+        *((bool(assets.any()), Rule(kind, assets=assets)) for kind, assets in named.items()),
+    ]
     for group in limits.groups:
-        rules += [Rule(Kind.GROUP_LOW, group.min_weight, group=group)] * (group.min_weight > 0)
-        rules += [Rule(Kind.GROUP_HIGH, group.max_weight, group=group)] * (group.max_weight < 1)
-        rules += [Rule(Kind.GROUP_MOST, group.max_assets, group=group)] * (group.max_assets < size)
-    return rules + [Rule(Kind.TURNOVER, limits.max_turnover)] * (limits.max_turnover is not None)
+        candidates += [
+            (group.min_weight > 0, Rule(Kind.GROUP_LOW, group.min_weight, group=group)),
+            (group.max_weight < 1, Rule(Kind.GROUP_HIGH, group.max_weight, group=group)),
+            (group.max_assets < size, Rule(Kind.GROUP_MOST, group.max_assets, group=group)),
+        ]
+    candidates.append((limits.max_turnover is not None, Rule(Kind.TURNOVER, limits.max_turnover)))
+    return [rule for applies, rule in candidates if applies]
 
 
 def limits_with(limits: Limits, rules: Iterable[Rule]) -> Limits:

@@ -8,10 +8,10 @@
 #define HOT static inline
 #endif
 
-#define COMBINE_BLOCK(WIDTH)                                                   \
+#define COMBINE_BLOCK(WIDTH, START)                                            \
     for (; j + WIDTH <= length; j += WIDTH) {                                  \
         double sum[WIDTH];                                                     \
-        for (int l = 0; l < WIDTH; l++) sum[l] = 0.0;                          \
+        for (int l = 0; l < WIDTH; l++) sum[l] = START;                        \
         for (int i = 0; i < count; i++) {                                      \
             const double *row = rows[i] + j, factor = factors[i];              \
             for (int l = 0; l < WIDTH; l++) sum[l] += factor * row[l];         \
@@ -20,10 +20,16 @@
     }
 
 /* out = sum of factors[i] * rows[i] */
-HOT void combine(double *__restrict out, double *const *rows, const double *factors, int count,
+HOT void combine(double *__restrict out, double *const *rows, const double *factors, int total,
                  int length) {
-    int j = 0;
-    COMBINE_BLOCK(32) COMBINE_BLOCK(16) COMBINE_BLOCK(8) COMBINE_BLOCK(4) COMBINE_BLOCK(1)
+    /* Long rows go eight at a time, which is as many streams as a prefetcher follows. */
+    int count = total > 8 && (size_t)total * length > 50000 ? 8 : total, j = 0;
+    COMBINE_BLOCK(32, 0) COMBINE_BLOCK(16, 0) COMBINE_BLOCK(8, 0) COMBINE_BLOCK(4, 0)
+    COMBINE_BLOCK(1, 0)
+    while ((total -= count) > 0) {
+        rows += count, factors += count, count = total < 8 ? total : 8, j = 0;
+        COMBINE_BLOCK(32, out[j + l]) COMBINE_BLOCK(1, out[j + l])
+    }
 }
 
 /* out += factor * row */

@@ -21,6 +21,7 @@ cdef class Qp(Iterate):
 
     cdef Outcome solve(self, double cutoff) noexcept nogil
     cdef Outcome iterate(self, double cutoff) noexcept nogil
+    cdef double shortfall(self, int p) noexcept nogil
     cdef void measure(self) noexcept nogil
     cdef bint accurate(self) noexcept nogil
     cdef int worst(self) noexcept nogil

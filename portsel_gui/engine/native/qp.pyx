@@ -5,6 +5,8 @@
 The method is Cottle and Dantzig's principal pivoting. An index is right if it is basic and within
 its box, or on a bound with w of the proper sign. One wrong index at a time is driven until it is
 right; any right one that would turn wrong on the way changes sides, so their number only grows.
+While prices are wrong, though, the weights' gradients are let go, as in a primal method: the
+falling objective ensures progress, and guarding them took many times the pivots.
 """
 
 from libc.math cimport INFINITY, fabs, isfinite
@@ -14,6 +16,7 @@ from portsel_gui.engine.native.basics cimport (
 
 cdef int MOST_STALLS = 20
 cdef double PRIMAL_TOLERANCE = 2e-11
+cdef double DRIFT = 1e-4  # a shortfall this small may be only the error of a long path
 cdef double NOISE = 1e-11  # rates below this share of a direction's size are rounding error
 
 
@@ -52,9 +55,12 @@ cdef class Qp(Iterate):
             p = self.worst()
             if p >= 0:
                 outcome = self.drive(p, cutoff if self.dual_feasible else INFINITY)
-                if outcome != SOLVED:
+                if outcome == NO_SOLUTION and repairs < 3 and self.shortfall(p) < DRIFT:
+                    repairs += 1
+                    self.refactor()
+                elif outcome != SOLVED:
                     return outcome
-                if fabs(self.value) < 0.1 * measured:
+                if fabs(self.value) < 0.1 * measured:  # the tolerance follows it down
                     self.measure()
                     measured = fabs(self.value)
             elif not self.fresh:
@@ -71,6 +77,11 @@ cdef class Qp(Iterate):
                 else:
                     self.settle()
                 self.measure()
+
+    cdef double shortfall(self, int p) noexcept nogil:
+        if p >= self.columns:
+            return fabs(self.w[p])
+        return max(self.low[p] - self.z[p], self.z[p] - self.high[p])
 
     cdef void measure(self) noexcept nogil:
         """The objective, and a tolerance for gradients in step with it."""
@@ -126,7 +137,7 @@ cdef class Qp(Iterate):
         cdef double sense = self.direction * (1.0 if p < self.columns else -1.0)
         cdef double near = self.low[p] if self.direction > 0 else self.high[p]
         cdef double far = self.high[p] if self.direction > 0 else self.low[p]
-        cdef double noise, z_rate, w_rate, to_near, to_zero, to_far, step
+        cdef double noise, z_rate, w_rate, to_near, to_zero, to_far, goal, step
         cdef int q, i
         self.fresh, self.side[p] = False, 0.0
         while self.steps_left > 0 and not self.stop[0]:
@@ -140,9 +151,13 @@ cdef class Qp(Iterate):
             to_far = time_to(self.direction * (far - self.z[p]), z_rate, noise)
             to_zero = time_to(-sense * self.w[p], w_rate, noise * 1e-3 * (1 + 999 * (
                 p >= self.columns)))
-            self.step = max(to_near, min(to_zero, to_far))
+            self.step = goal = max(to_near, min(to_zero, to_far))
             q = self.first_blocker(p, noise)
             step = self.step
+            # Arriving within tolerance ends the drive: past a vertex there may be no way on.
+            if self.dual_feasible and goal < INFINITY and (goal - step) * (
+                    z_rate if p < self.columns else w_rate) < 0.5 * PRIMAL_TOLERANCE:
+                q = -1
             if not step < INFINITY:
                 for i in range(self.columns, self.total):
                     self.ray[i] = self.dz[self.slot[i]] if self.slot[i] >= 0 else 0.0
@@ -158,7 +173,7 @@ cdef class Qp(Iterate):
             if self.value + (self.w[p] * (near - self.z[p]) if p < self.columns else 0) > cutoff:
                 return CUT_OFF
             if q < 0:
-                if (self.slot[p] >= 0) != (to_near <= to_zero < to_far) and step > 0:
+                if (self.slot[p] >= 0) != (to_near <= to_zero < to_far) and goal > 0:
                     self.flip(p)
                 self.place(p)
                 return SOLVED
@@ -232,7 +247,7 @@ cdef class Qp(Iterate):
         cdef double* w = self.w
         cdef double* dw = self.dw
         cdef int count = 0, found = -1, i, j
-        for j in range(self.total):
+        for j in range(0 if self.dual_feasible else self.columns, self.total):
             if side[j] * (w[j] + limit * dw[j]) < 0:
                 room, rate = side[j] * w[j], -side[j] * dw[j]
                 slack = dual if j < self.columns else PRIMAL_TOLERANCE
