@@ -12,7 +12,7 @@ from portsel_gui.files.asset_table import read_asset_table
 from portsel_gui.files.group_table import read_group_table
 from portsel_gui.files.holdings_table import read_holdings
 from portsel_gui.files.project import is_project, load_project
-from portsel_gui.loading import estimate_market, read_dataset
+from portsel_gui.loading import estimate_market, naming_path, read_dataset
 from portsel_gui.model.data_options import ReadOptions
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.mandate import Mandate
@@ -56,7 +56,8 @@ def load_problem(args: argparse.Namespace) -> Problem:
     )
     for path in args.assets or ():
         project = _with_asset_table(args, project, path)
-    market = estimate_market(project.dataset, project.estimate_options)
+    with naming_path(args.data):
+        market = estimate_market(project.dataset, project.estimate_options)
     say_notes(args, market.notes)
     if args.groups:
         attached = read_group_table(args.groups, project.mandate, read_options(args))
