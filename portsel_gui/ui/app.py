@@ -14,6 +14,7 @@ from portsel_gui import __version__
 from portsel_gui.resources import ICON
 from portsel_gui.ui import preferences, theme
 from portsel_gui.ui.faults import FaultReporter
+from portsel_gui.ui.guard import guarded_or
 from portsel_gui.ui.main_window import MainWindow
 
 # Painting takes the interpreter's lock hundreds of times, and can wait this long each time.
@@ -24,6 +25,7 @@ _COLLECT_MILLISECONDS = 1000
 class Application(QApplication):
     file_opened = Signal(object)
 
+    @guarded_or(False)
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):  # how macOS hands over a double-clicked file
             self.file_opened.emit([Path(event.file())])

@@ -13,6 +13,7 @@ from portsel_gui.ui.dialogs.help import HelpDialog
 from portsel_gui.ui.dialogs.messages import choose, problems_shown
 from portsel_gui.ui.document import Document
 from portsel_gui.ui.exporting import export_portfolios
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.layout_memory import restore_layout, save_layout
 from portsel_gui.ui.menus import Menus
 from portsel_gui.ui.opening import Opening
@@ -109,10 +110,12 @@ class MainWindow(QMainWindow):
         self.columns.setSizes([left, self.width() - left - right, right])
         self.centre.frontier_tab.reset_layout()
 
+    @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # first, so that a fault while saving leaves the work open
         if not self.saving.may_discard():
-            event.ignore()
             return
+        event.accept()
         self.solving.cancel()
         self.recovery.discard()
         for dialog in self.findChildren(QDialog):
@@ -120,7 +123,6 @@ class MainWindow(QMainWindow):
         save_layout(self)
         self.hide()  # at once, while a thread may need a moment to end
         stop_all_jobs()
-        event.accept()
 
     def _offer_recovery(self) -> bool:
         if (copy := abandoned_copy()) is None:

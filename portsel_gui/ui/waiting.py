@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.ui.dialogs.messages import Cancelled
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.basics import STRETCH, button, column, label, row
 from portsel_gui.ui.worker import Worker
 
@@ -31,6 +32,7 @@ class _WaitDialog(QDialog):
         self.setMinimumWidth(320)
         worker.busy_changed.connect(self.accept)
 
+    @guarded
     def reject(self) -> None:
         if self._can_cancel:
             self._worker.stop()

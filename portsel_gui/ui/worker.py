@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.model.errors import PortselError
+from portsel_gui.ui.guard import guarded
 
 Job = Callable[[Callable[[Any], None], StopFlag], Any]
 
@@ -38,6 +39,7 @@ class _JobThread(QThread):
         self.result: Any = None
         self.error: Exception | None = None
 
+    @guarded
     def run(self) -> None:
         _give_way_to_the_window()
         try:

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from portsel_gui.model.arrays import Floats
 from portsel_gui.ui import theme
-from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.guard import guarded, guarded_or
 
 _LABEL_WIDTHS = (1.0, 0.6, 0.35)  # shares of a name that are tried, before giving up on it
 _LEAST_LABEL, _WIDEST_LABEL = 60, 220
@@ -54,6 +54,7 @@ class StackedBands(pg.GraphicsObject):
         place = int(np.searchsorted(self._edges[1:-1], point.x()))
         return place, self._bands[int(np.searchsorted(self._levels[1:-1, place], point.y()))]
 
+    @guarded_or(QRectF())
     def boundingRect(self) -> QRectF:
         return QRectF(self._edges[0], 0, self._edges[-1] - self._edges[0], 100)
 

@@ -13,6 +13,7 @@ from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded_or
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.plots.legend import Key
 from portsel_gui.ui.plots.readout import Readout
@@ -57,9 +58,11 @@ class _TimeAxis(pg.DateAxisItem):
 
     dated = True
 
+    @guarded_or([])
     def tickValues(self, *arguments: float) -> list:
         return (pg.DateAxisItem if self.dated else pg.AxisItem).tickValues(self, *arguments)
 
+    @guarded_or([])
     def tickStrings(self, *arguments: object) -> list:
         return (pg.DateAxisItem if self.dated else pg.AxisItem).tickStrings(self, *arguments)
 

@@ -73,6 +73,7 @@ class RulesDialog(QDialog):
         """The mandate after an edit of one cell. Raises InputError."""
         raise NotImplementedError
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         tab_as_laid_out(self)

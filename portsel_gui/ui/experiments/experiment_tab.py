@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLayout, QProgressBar, QSplitter, QWidget
 from portsel_gui.model.errors import PortselError
 from portsel_gui.model.market import Market
 from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.units import Units
@@ -125,6 +126,7 @@ class ExperimentTab(QWidget):
         else:
             self.notice.say(without_flags(" ".join(self.remarks())) if outcome else "")
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.worker.busy:
             self.worker.stop()

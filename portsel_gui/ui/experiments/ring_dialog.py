@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.paper_settings import PARAMETERS, PaperSettings, RunnerSpec, ring_text
 from portsel_gui.ui.experiments.ring_editor import RingEditor
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.basics import STRETCH, button, column, describe, form, label, row
 from portsel_gui.ui.widgets.fields import IntegerField, NumberField
 
@@ -59,6 +60,7 @@ class RingDialog(QDialog):
     def paper(self) -> PaperSettings:
         return PaperSettings(**{name: _value(field) for name, field in self.fields.items()})
 
+    @guarded
     def accept(self) -> None:
         typed = self.findChildren(NumberField)
         for field in typed:

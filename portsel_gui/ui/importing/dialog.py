@@ -16,6 +16,7 @@ from portsel_gui.model.data_options import EstimateOptions, ReadOptions
 from portsel_gui.model.dataset import Ambiguous, Dataset, Guess
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import count
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.importing.estimation_form import EstimationForm
 from portsel_gui.ui.importing.job import Attempt, Imported, carry_out
 from portsel_gui.ui.importing.notes_panel import NotesPanel
@@ -94,6 +95,7 @@ class ImportDialog(QDialog):
             "exclude", tuple(dict.fromkeys((*self.estimate_options.exclude, *names)))
         )
 
+    @guarded
     def accept(self) -> None:
         """While it is still at work, it closes as soon as there is a market."""
         last = self._last
@@ -105,10 +107,12 @@ class ImportDialog(QDialog):
             )
             super().accept()
 
+    @guarded
     def done(self, result: int) -> None:
         self.worker.cancel()
         super().done(result)
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter in a field applies what was typed; the user then wants to see its effect."""
         entering = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from portsel_gui.model.market import Note
 from portsel_gui.ui import theme
-from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.guard import guarded, guarded_or
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.widgets.basics import describe
 
@@ -80,6 +80,7 @@ class _NoteDelegate(QStyledItemDelegate):
         super().__init__(view)
         self.view = view
 
+    @guarded_or(QSize())
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         row = QRect(0, 0, self.view.viewport().width(), 10_000)
         area, text = self._text(row, index)

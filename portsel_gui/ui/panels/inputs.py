@@ -4,6 +4,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from portsel_gui.ui.document import Document
+from portsel_gui.ui.guard import guarded_or
 from portsel_gui.ui.opening import Opening
 from portsel_gui.ui.panels.constraints import ConstraintsPanel
 from portsel_gui.ui.panels.instance import InstancePanel
@@ -47,6 +48,7 @@ class InputsPanel(QWidget):
                 _LAYOUT_MILLISECONDS, self, lambda: self.area.ensureWidgetVisible(section, 0, 0)
             )
 
+    @guarded_or(QSize())
     def minimumSizeHint(self) -> QSize:
         scroll_bar = self.area.verticalScrollBar().sizeHint().width()
         needed = QSize(self._content.minimumSizeHint().width() + scroll_bar, 0)

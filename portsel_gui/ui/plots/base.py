@@ -107,6 +107,7 @@ class Plot(QFrame):
     def copy(self) -> None:
         QApplication.clipboard().setImage(self.picture())
 
+    @guarded
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -115,6 +116,7 @@ class Plot(QFrame):
         menu.addAction("Reset zoom", self.reset_view)
         menu.popup(event.globalPos())
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._catch_up()

@@ -6,6 +6,7 @@ from PySide6.QtGui import QKeyEvent
 
 from portsel_gui.model.arrays import Floats
 from portsel_gui.ui.document import Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.frontier import FrontierPlot
 from portsel_gui.ui.plots.frontier_scene import portfolio_places
 from portsel_gui.ui.plots.readout import Readout
@@ -50,6 +51,7 @@ class FrontierPicker(FrontierPlot):
         figures = figures_text(units, float(market.mean[asset]), float(market.volatility[asset]))
         return f"{market.names[asset]}\n{figures}"
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = _STEPS.get(_Key(event.key()))
         if step is None or not self._selectable():

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from portsel_gui.ui import theme
-from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.guard import guarded, guarded_or
 from portsel_gui.ui.plots.layers import Layer, paint_layer
 
 _MARK, _GAP, _LONGEST = 20, 12, 190
@@ -38,9 +38,11 @@ class Legend(QWidget):
             self.updateGeometry()
             self.update()
 
+    @guarded_or(QSize())
     def sizeHint(self) -> QSize:
         return QSize(100, self.heightForWidth(self.width()))
 
+    @guarded_or(0)
     def heightForWidth(self, width: int) -> int:
         places = self._places(width)
         return int(places[-1].bottom()) if places else 0

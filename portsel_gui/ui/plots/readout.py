@@ -6,6 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtWidgets import QFrame
 
+from portsel_gui.ui.guard import guarded_or
 from portsel_gui.ui.widgets.basics import column, label
 
 _OFFSET = 14
@@ -37,6 +38,7 @@ class Readout(QFrame):
             self.move(max(min(at.x() + _OFFSET, room.width()), 0), max(top, 0))
         self.setVisible(bool(lines))
 
+    @guarded_or(False)
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Leave:
             self.hide()

@@ -10,6 +10,7 @@ from PySide6.QtGui import QResizeEvent
 from portsel_gui.model.wording import count
 from portsel_gui.ui import theme
 from portsel_gui.ui.document import Change, Document
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.plots.readout import Readout
 from portsel_gui.ui.units import percent_text
@@ -53,6 +54,7 @@ class WeightsPlot(Plot):
     def reset_view(self) -> None:
         """The view always fits the bars."""
 
+    @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.refresh()

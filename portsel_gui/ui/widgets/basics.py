@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from portsel_gui.ui.guard import guarded, guarded_or
+
 STRETCH = None
 
 
@@ -62,13 +64,16 @@ class ElidedLabel(QLabel):
         self.setProperty("role", role)
         self.setText(text)
 
+    @guarded
     def setText(self, text: str) -> None:
         super().setText(text)
         self.setToolTip(plain_tip(text))
 
+    @guarded_or(QSize())
     def minimumSizeHint(self) -> QSize:
         return QSize(30, super().minimumSizeHint().height())
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:

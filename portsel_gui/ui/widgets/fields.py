@@ -7,6 +7,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QToolTip
 
 from portsel_gui.model.errors import InputError
+from portsel_gui.ui.guard import guarded, guarded_or
 from portsel_gui.ui.typed import typed_number
 from portsel_gui.ui.widgets.basics import describe, plain_tip, set_look
 
@@ -65,10 +66,12 @@ class NumberField(QLineEdit):
             else:
                 self._accept(self._value)
 
+    @guarded_or(QSize())
     def sizeHint(self) -> QSize:
         width = self.fontMetrics().horizontalAdvance("0" * 8) + 12
         return QSize(width, super().sizeHint().height())
 
+    @guarded_or(False)
     def event(self, event: QEvent) -> bool:
         """With no typing to take back, Undo and Redo are the window's."""
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
@@ -77,11 +80,13 @@ class NumberField(QLineEdit):
                 return False
         return super().event(event)
 
+    @guarded
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         if event.reason() != Qt.FocusReason.PopupFocusReason:
             self.commit()
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         direction = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
         if direction is None:

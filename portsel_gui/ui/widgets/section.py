@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from portsel_gui.ui import theme
+from portsel_gui.ui.guard import guarded, guarded_or
 from portsel_gui.ui.widgets.basics import column
 
 _INDENT = 16
@@ -22,9 +23,11 @@ class _Heading(QAbstractButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
+    @guarded_or(QSize())
     def sizeHint(self) -> QSize:
         return QSize(100, self.fontMetrics().height() + 6)
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, font = theme.current(), QFont(self.font())
         font.setBold(self._strong)

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider
 
+from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.widgets.basics import describe
 from portsel_gui.ui.widgets.fields import NumberField
 
@@ -43,6 +44,7 @@ class LimitSlider(QSlider):
         self.setValue(position)
         self.blockSignals(False)
 
+    @guarded
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the panel must not change a limit on the way."""
         event.ignore()

@@ -94,6 +94,7 @@ class Table(QTableView):
     def copy_all(self) -> None:
         QApplication.clipboard().setText(self.as_text())
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
@@ -102,6 +103,7 @@ class Table(QTableView):
         else:
             super().keyPressEvent(event)
 
+    @guarded
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -167,6 +169,7 @@ class Table(QTableView):
 
 
 class _Editors(QStyledItemDelegate):
+    @guarded
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model = index.model()
         assert isinstance(model, TableModel)
@@ -177,6 +180,7 @@ class _Editors(QStyledItemDelegate):
         editor.activated.connect(lambda: self.commitData.emit(editor))
         return editor
 
+    @guarded
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         if isinstance(editor, QComboBox):
             model.setData(index, editor.currentText())

@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from portsel_gui.ui import theme
-from portsel_gui.ui.guard import guarded
+from portsel_gui.ui.guard import guarded, guarded_or
 from portsel_gui.ui.widgets.basics import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -75,9 +75,11 @@ class TableModel(QAbstractTableModel):
         self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
         self._rearrange()
 
+    @guarded_or(0)
     def rowCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.order)
 
+    @guarded_or(0)
     def columnCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.columns)
 
@@ -93,6 +95,7 @@ class TableModel(QAbstractTableModel):
             return QColor(theme.asset_colour(value)) if column.swatch and value else None
         return plain_tip(column.text(value)) if role == _TIP else column.text(value)
 
+    @guarded
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _TIP, _ALIGN) or orientation != Qt.Orientation.Horizontal:
             return None
@@ -103,10 +106,12 @@ class TableModel(QAbstractTableModel):
             return _RIGHT if column.format else _LEFT
         return column.title if role == _DISPLAY else plain_tip(column.tip or column.title)
 
+    @guarded_or(_READ_ONLY)
     def flags(self, index: Index) -> Qt.ItemFlag:
         editable = index.isValid() and self.columns[index.column()].editable
         return _EDITABLE if editable else _READ_ONLY
 
+    @guarded_or(False)
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         if value != self.data(index):
             self.edited.emit(self.order[index.row()], index.column(), str(value))
