@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.portfolio import Portfolio
@@ -12,7 +12,6 @@ from portsel_gui.ui.analysis.report_content import Report
 from portsel_gui.ui.theme import LIGHT
 
 WIDTH, HEIGHT = 700, 260
-_SHARPNESS = 4  # about 400 dots an inch
 _AREA = QRectF(52, 22, WIDTH - 60, HEIGHT - 68)
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -26,26 +25,25 @@ _LOOKS = {
 }
 
 
-def frontier_chart(report: Report) -> QImage:
+def draw_frontier(painter: QPainter, box: QRectF, report: Report) -> None:
     series = _series(report)
     fitted = np.vstack([points for name, points in series.items() if _LOOKS[name][1]])
     low, high = fitted.min(axis=0), fitted.max(axis=0)
     margin = np.where(high > low, 0.07 * (high - low), 0.1 * np.abs(high) + 1e-9)
     low, high = low - margin, high + margin
-    image = QImage(WIDTH * _SHARPNESS, HEIGHT * _SHARPNESS, QImage.Format.Format_RGB32)
-    image.fill(LIGHT.surface)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.scale(_SHARPNESS, _SHARPNESS)
-        font = QFont()
-        font.setPixelSize(10)
-        painter.setFont(font)
-        _draw_axes(painter, report, low, high)
-        _draw_legend(painter, list(series))
-        painter.setClipRect(_AREA)
-        for name, points in series.items():
-            _draw(painter, name, [_place(point, low, high) for point in points])
-    return image
+    painter.save()
+    painter.translate(box.topLeft())
+    painter.scale(box.width() / WIDTH, box.height() / HEIGHT)
+    font = QFont()
+    font.setPixelSize(10)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    painter.setFont(font)
+    _draw_axes(painter, report, low, high)
+    _draw_legend(painter, list(series))
+    painter.setClipRect(_AREA)
+    for name, points in series.items():
+        _draw(painter, name, [_place(point, low, high) for point in points])
+    painter.restore()
 
 
 def _series(report: Report) -> dict[str, Floats]:

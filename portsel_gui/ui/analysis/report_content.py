@@ -106,8 +106,9 @@ class Report:
             return [market.names[asset] for asset in np.flatnonzero(assets)]
 
         fewest = max(limits.min_assets, 1)
+        span = "exactly" if fewest == limits.max_assets else f"{fewest:,} to"
         lines = [
-            f"Long-only and fully invested, in {fewest} to {limits.max_assets:,} holdings of "
+            f"Long-only and fully invested, in {span} {count(limits.max_assets, 'holding')} of "
             f"{percent(mandate.min_weight)} to {percent(mandate.max_weight)} each."
         ]
         differs = (limits.low != mandate.min_weight) | (limits.high != mandate.max_weight)

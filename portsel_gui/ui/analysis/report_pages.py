@@ -3,6 +3,7 @@
 import datetime
 import html
 import math
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from PySide6.QtGui import (
     QColor,
     QFont,
     QFontMetricsF,
+    QImage,
     QPageLayout,
     QPageSize,
     QPainter,
@@ -20,7 +22,7 @@ from PySide6.QtGui import (
 
 from portsel_gui import __version__
 from portsel_gui.engine.control import StopFlag
-from portsel_gui.ui.analysis.report_chart import HEIGHT, WIDTH, frontier_chart
+from portsel_gui.ui.analysis.report_chart import HEIGHT, WIDTH, draw_frontier
 from portsel_gui.ui.analysis.report_content import Listing, Report
 from portsel_gui.ui.analysis.trade_wording import Figure
 from portsel_gui.ui.theme import LIGHT
@@ -28,6 +30,8 @@ from portsel_gui.ui.theme import LIGHT
 _DOTS_PER_INCH = 96  # sizes below are in these dots
 _FOOTER = 22
 _LONGEST_LINE = 420
+_PAUSE_SECONDS = 0.02
+_PICTURE = "\N{OBJECT REPLACEMENT CHARACTER}"
 _IN_THE_MIDDLE = Qt.TextElideMode.ElideMiddle  # long names often differ only at the end
 
 
@@ -70,40 +74,68 @@ def report_pdf(report: Report, stop: StopFlag | None = None) -> bytes:
     writer.setResolution(_DOTS_PER_INCH)
     writer.setTitle("Portfolio report")
     writer.setCreator(f"Portsel {__version__}")
-    _print(_fitted(report, writer, stop or StopFlag()), writer)
+    _print(_fitted(report, writer, stop or StopFlag()), writer, report)
     return bytes(buffer.data().data())
 
 
 def _fitted(report: Report, writer: QPdfWriter, stop: StopFlag) -> QTextDocument:
     page = QSizeF(writer.width(), writer.height() - _FOOTER)
-    chart, markup = frontier_chart(report), _Markup(report, page.width(), stop)
+    markup = _Markup(report, page.width(), stop)
+    blank = QImage(1, 1, QImage.Format.Format_RGB32)  # keeps room for the chart
+    blank.fill(LIGHT.surface)
     for fit in _FITS:
+        if markup.least_height(fit) > fit.pages * page.height():
+            continue
         document = QTextDocument()
         document.documentLayout().setPaintDevice(writer)
         document.setDefaultFont(fit.typeface())
         document.setDocumentMargin(0)
         document.setUseDesignMetrics(True)
-        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), chart)
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), blank)
         document.setPageSize(page)
         # Other scripts have taller lines, and a page could end between a name and its figures.
         height = f"line-height:{fit.font + 3}px; -qt-line-height-type:fixed"
         document.setDefaultStyleSheet(f"td.row {{ {height} }}")
+        document.setLayoutEnabled(False)
+        _give_the_window_a_turn()
         document.setHtml(markup.whole(fit))
+        _give_the_window_a_turn()
+        document.setLayoutEnabled(True)
+        _give_the_window_a_turn()
         if document.pageCount() <= fit.pages or stop.is_set():
             break
     return document
 
 
-def _print(document: QTextDocument, writer: QPdfWriter) -> None:
+def _give_the_window_a_turn() -> None:
+    """Qt keeps the interpreter's lock through its long calls, and one turn of the window needs the
+    lock many times: with no pause, it would sit through several such calls."""
+    time.sleep(_PAUSE_SECONDS)
+
+
+def _chart_box(document: QTextDocument) -> QRectF:
+    """The chart is the first picture, centred in a paragraph of its own on the first page."""
+    found = document.find(_PICTURE)
+    picture = found.charFormat().toImageFormat()
+    room = document.documentLayout().blockBoundingRect(found.block())
+    left = (document.pageSize().width() - picture.width()) / 2
+    return QRectF(left, room.top(), picture.width(), picture.height())
+
+
+def _print(document: QTextDocument, writer: QPdfWriter, report: Report) -> None:
     size, pages = document.pageSize(), document.pageCount()
     with QPainter(writer) as painter:
         for page in range(pages):
             if page:
                 writer.newPage()
+            _give_the_window_a_turn()
             painter.save()
             painter.translate(0, -page * size.height())
             document.drawContents(painter, QRectF(0, page * size.height(), *size.toTuple()))
             painter.restore()
+            _give_the_window_a_turn()
+            if not page:
+                draw_frontier(painter, _chart_box(document), report)
             painter.setFont(document.defaultFont())
             painter.setPen(QColor(LIGHT.muted))
             footer = f"Portsel {__version__}, {datetime.date.today()}. Page {page + 1} of {pages}"
@@ -114,7 +146,7 @@ def _print(document: QTextDocument, writer: QPdfWriter) -> None:
 
 
 def _text(text: str) -> str:
-    text = " ".join(text.split())
+    text = " ".join(text.replace(_PICTURE, " ").split())
     return html.escape(text if len(text) <= _LONGEST_LINE else f"{text[:_LONGEST_LINE]}…")
 
 
@@ -133,6 +165,11 @@ class _Markup:
     def __init__(self, report: Report, width: float, stop: StopFlag) -> None:
         self._report, self._width, self._fit = report, width, _FITS[0]
         self._holdings, self._trades = report.holdings(stop), report.trades(stop)
+
+    def least_height(self, fit: _Fit) -> float:
+        """Of the chart and the two long tables alone, to pass over a fit that cannot do."""
+        holdings, trades = (min(len(x[-1].rows), fit.rows) for x in (self._holdings, self._trades))
+        return fit.chart * self._width * HEIGHT / WIDTH + (holdings / 3 + trades) * (fit.font + 3)
 
     def whole(self, fit: _Fit) -> str:
         self._fit, report = fit, self._report

@@ -35,7 +35,7 @@ def test_the_exported_report_has_every_part_and_names_stay_text(qtbot, tmp_path,
     report_export.export_report(parent, made_up_document())
     pages, text = read(path.read_bytes())
     assert len(pages) <= 2
-    assert len(pages[0]["/Resources"]["/XObject"]) == 1
+    assert squeezed("This portfolio") in text  # the chart's legend
     parts = ("Data", "Assumptions", "Limits", "Frontier", "Holdings", "Trades", "Cash left")
     others = ("<u>Made-up</u>", "At most 0.4% more volatility", "A jump of 80%", SECTORS[0])
     assert [part for part in (*parts, *others, *AWKWARD[:4]) if squeezed(part) not in text] == []
