@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEventLoop
 from PySide6.QtWidgets import QApplication, QWidget
 
 from portsel_gui.files.asset_table import read_asset_table
@@ -24,7 +23,7 @@ from portsel_gui.ui.importing.dialog import FILE_FILTER, ImportDialog
 from portsel_gui.ui.saving import Saving
 from portsel_gui.ui.snapshots import project_of, restore
 from portsel_gui.ui.solving import Solving
-from portsel_gui.ui.waiting import wait_for
+from portsel_gui.ui.waiting import let_window_catch_up, wait_for
 from portsel_gui.ui.widgets.drops import local_paths
 
 SAMPLE_PATHS = (SAMPLE_PRICES,)
@@ -113,10 +112,10 @@ class Opening:
         self, origin: tuple[Path, ...], **what: Any
     ) -> tuple[Source, Market] | None:
         dialog = ImportDialog(self.window, **what)
-        _let_window_catch_up()
+        let_window_catch_up()
         data = dialog.result_data if dialog.exec() else None
         dialog.deleteLater()
-        _let_window_catch_up()
+        let_window_catch_up()
         if data is None:
             return None
         return Source(data.dataset, data.read_options, data.estimate_options, origin), data.market
@@ -157,11 +156,6 @@ class Opening:
             # Earlier steps count the horizon in other periods, so they cannot be restored.
             document.reset_mandate(carry_over.carried_mandate(document.mandate, old, market))
             document.set_settings(carry_over.carried_settings(document.settings, old, market))
-
-
-def _let_window_catch_up() -> None:
-    """Building the large dialog, showing it, and redrawing after it would add up to a stall."""
-    QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
 def sample_project() -> tuple[Project, Market]:

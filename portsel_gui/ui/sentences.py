@@ -19,10 +19,11 @@ _WITHOUT_PORTFOLIO = {
 def market_summary(market: Market) -> str:
     assets, history = count(len(market), "asset"), market.history
     period = Units(market.periods_per_year).period
+    hint = "" if market.periods_per_year else "\nFor yearly figures, set the frequency in Estimates"
     if history is None:
-        return f"{assets}, with expected returns and risks as given, per {period}"
+        return f"{assets}, with returns and risks given per {period}{hint}"
     span = "" if history.dates is None else f"\n{history.dates[0]} to {history.dates[-1]}"
-    return f"{assets}, {count(len(history.returns), period)} of returns{span}"
+    return f"{assets}, {count(len(history.returns), period)} of returns{span}{hint}"
 
 
 def proof_text(point: Point) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QWidget
 
 from portsel_gui.engine.control import StopFlag
 from portsel_gui.ui.dialogs.messages import Cancelled
@@ -36,6 +36,14 @@ class _WaitDialog(QDialog):
     def reject(self) -> None:
         if self._can_cancel:
             self._worker.stop()
+
+
+def let_window_catch_up() -> None:
+    """Between steps of building widgets, which no thread can do and which add up to a stall.
+
+    Clicks and keys stay queued, so that nothing is started twice.
+    """
+    QApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
 def wait_for(

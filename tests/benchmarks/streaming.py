@@ -1,6 +1,6 @@
 """What watching a run costs, and the longest that the window is deaf.
 
-    python tests/benchmarks/streaming.py [--seconds S] [PRICES ...]
+    python tests/benchmarks/streaming.py [--seconds S] [--busy-machine] [PRICES ...]
 
 Without files it makes up markets of 60, 500 and 2,196 assets. It needs a display, or Xvfb.
 Each run has 50 points, at most 10 holdings and a smallest position of 1%.
@@ -14,10 +14,11 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from portsel_gui.engine.solve import solve_frontier
 from portsel_gui.model.mandate import Mandate
@@ -31,16 +32,17 @@ WEEKS = 265
 class Heartbeat:
     """The gaps between the ticks of a timer are the event loop's stalls."""
 
-    def __init__(self):
+    def __init__(self, clock):
+        self.clock = clock
         self.timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.tick)
 
     def tick(self):
-        now = time.perf_counter()
+        now = self.clock()
         self.longest, self.last = max(self.longest, now - self.last), now
 
     def during(self, action):
-        self.longest, self.last = 0.0, time.perf_counter()
+        self.longest, self.last = 0.0, self.clock()
         self.timer.start()
         action()
         pause(100)  # the last redraw
@@ -118,9 +120,16 @@ def visit_tabs(window):
         pause(250)
 
 
-def measure(window, path, seconds):
+def write_report(window):
+    path = Path(os.environ["PORTSEL_HOME"]) / "report.pdf"
+    with mock.patch.object(QFileDialog, "getSaveFileName", return_value=(str(path), "")):
+        window.menus.actions["PDF report"].trigger()
+    path.unlink()
+
+
+def measure(window, path, seconds, heartbeat):
     """Alternates the two kinds of run for about `seconds`, and compares their medians."""
-    heartbeat, document = Heartbeat(), window.document
+    document = window.document
     document.reset_mandate(Mandate(max_assets=10, min_weight=0.01))
     settle(window)
     pause(200)  # the market before is drawn
@@ -130,7 +139,7 @@ def measure(window, path, seconds):
         pause(100)
         pairs.append((unwatched_seconds(document), watched_seconds(window)))
     alone, watched = (statistics.median(times) for times in zip(*pairs, strict=True))
-    actions = (watched_seconds, drag_slider, visit_tabs)
+    actions = (watched_seconds, drag_slider, visit_tabs, write_report)
     stalls = [opening, *(heartbeat.during(partial(action, window)) for action in actions)]
     times = (f"{alone:.3f}", f"{watched:.3f}", f"{watched / alone - 1:+.1%}")
     cells = (path.stem, f"{len(document.market):,}", str(len(pairs)), *times, *stalls)
@@ -141,12 +150,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prices", nargs="*", type=Path)
     parser.add_argument("--seconds", type=float, default=20, help="of timed runs on each market")
+    parser.add_argument(
+        "--busy-machine",
+        action="store_true",
+        help="count stalls in the window's processor time, which leaves out waits for other work",
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["PORTSEL_HOME"] = folder
         paths = arguments.prices or [made_up_prices(Path(folder), n) for n in (60, 500, 2196)]
         app = QApplication(sys.argv[:1])
         prepare(app)
+        heartbeat = Heartbeat(time.thread_time if arguments.busy_machine else time.perf_counter)
         window = MainWindow()
         window.resize(1440, 900)
         window.solving.set_follows(True)
@@ -156,11 +171,11 @@ def main():
         print(
             "| Market | Assets | Pairs of runs | Unwatched (s) | In the window (s) "
             "| Cost of streaming | Longest stall (ms): opening | running "
-            "| dragging a slider | changing tabs |"
+            "| dragging a slider | changing tabs | writing the report |"
         )
-        print("|---|" + "--:|" * 9)
+        print("|---|" + "--:|" * 10)
         for path in paths:
-            measure(window, path, arguments.seconds)
+            measure(window, path, arguments.seconds, heartbeat)
         window.saving.modified = False
         window.close()
 

@@ -12,6 +12,7 @@ from portsel_gui.ui.analysis.history_plots import DrawdownPlot, GrowthPlot, Path
 from portsel_gui.ui.analysis.view import AnalysisView, Work
 from portsel_gui.ui.document import Change, Document, Result
 from portsel_gui.ui.units import percent_text
+from portsel_gui.ui.waiting import let_window_catch_up
 from portsel_gui.ui.widgets.basics import column, label
 from portsel_gui.ui.widgets.table import Column
 
@@ -29,10 +30,11 @@ class _Answer(NamedTuple):
 
 class RiskTab(AnalysisView):
     def __init__(self, document: Document) -> None:
+        plots = _history_plots()  # before it listens to the document, as this lets events in
         changes = Change.RESULT | Change.SELECTION | Change.UNITS
         super().__init__(document, "Risk and growth", changes)
         self.table = BarTable("Each holding's share of the risk", _RISK)
-        self.growth, self.drawdown = GrowthPlot(), DrawdownPlot()
+        self.growth, self.drawdown = plots
         self.caveat = label(role="muted", wrap=True)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.setChildrenCollapsible(False)
@@ -57,10 +59,18 @@ class RiskTab(AnalysisView):
         )
         self.table.bars = [Bar(risk, name, (weight,)) for name, weight, risk, _ in rows]
         self.table.set_rows(rows, columns)
-        for plot in (self.growth, self.drawdown):
+        for turn, plot in enumerate((self.growth, self.drawdown), 1):
             plot.setVisible(answer.paths is not None)
-            plot.show_paths(answer.paths)
+            plot.show_paths(answer.paths, turn)
         self.caveat.setText(_caveat(answer.paths, units.period))
+
+
+def _history_plots() -> tuple[GrowthPlot, DrawdownPlot]:
+    growth = GrowthPlot()
+    let_window_catch_up()
+    drawdown = DrawdownPlot()
+    let_window_catch_up()
+    return growth, drawdown
 
 
 def _caveat(paths: Paths | None, period: str) -> str:

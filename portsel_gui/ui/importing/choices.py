@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox
 
 from portsel_gui.ui.widgets.basics import describe
 
+FREQUENCY = ("Frequency", "The length of one period. It turns figures into yearly ones.")
 _WORDS = {
     "layout": {
         "assets-across": "A column for each asset",

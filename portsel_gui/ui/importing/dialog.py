@@ -18,6 +18,7 @@ from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import count
 from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.importing.estimation_form import EstimationForm
+from portsel_gui.ui.importing.frequency import frequency_is_open, with_frequency
 from portsel_gui.ui.importing.job import Attempt, Imported, carry_out
 from portsel_gui.ui.importing.notes_panel import NotesPanel
 from portsel_gui.ui.importing.preview import Preview, periods_per_year
@@ -25,6 +26,7 @@ from portsel_gui.ui.importing.problem import ProblemNotice
 from portsel_gui.ui.importing.reading_form import ReadingForm
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.typed import typed_number
+from portsel_gui.ui.waiting import let_window_catch_up
 from portsel_gui.ui.widgets.basics import (
     STRETCH,
     ElidedLabel,
@@ -63,8 +65,9 @@ class ImportDialog(QDialog):
         self._several_files = len(self.paths) > 1 or any(path.is_dir() for path in self.paths)
         self._accept_when_ready = False
         self.worker = Worker(self)
-        self._make_widgets()
-        self._lay_out()
+        for step in (self._make_forms, self._make_widgets, self._lay_out):
+            step()
+            let_window_catch_up()
         self._connect()
         self._show_attempt()
         self._start()
@@ -119,13 +122,18 @@ class ImportDialog(QDialog):
         if not (entering and isinstance(self.focusWidget(), QLineEdit)):
             super().keyPressEvent(event)
 
+    def _make_forms(self) -> None:
+        self.reading = ReadingForm()
+        let_window_catch_up()
+        asks_frequency = not self._can_read and frequency_is_open(self._last.dataset)
+        self.estimating = EstimationForm(asks_frequency)
+
     def _make_widgets(self) -> None:
         self.setWindowTitle("Open market data" if self._can_read else "Estimation")
         name = self.paths[0].name if len(self.paths) == 1 else count(len(self.paths), "file")
         self.heading = ElidedLabel(name if self.paths else "Pasted data", "heading")
         self.summary = label(role="muted", wrap=True)
         self.notice = ProblemNotice()
-        self.reading, self.estimating = ReadingForm(), EstimationForm()
         self.preview, self.notes = Preview(), NotesPanel()
         self.status, self.progress = label(role="muted"), QProgressBar()
         self.progress.setRange(0, 0)
@@ -135,14 +143,14 @@ class ImportDialog(QDialog):
         self.ok.setDefault(True)
 
     def _lay_out(self) -> None:
-        self.forms = QTabWidget()
+        self.forms = QTabWidget(self)  # each later change of parent would restyle all within
         if self._can_read:
             self.forms.addTab(self.reading, "Reading")
         else:
             self.preview.setCurrentWidget(self.preview.assets)
         self.forms.addTab(self.estimating, "Estimating")
         self.forms.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 44)
-        views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        views = QSplitter(Qt.Orientation.Vertical, self, childrenCollapsible=False)
         views.addWidget(self.preview)
         views.addWidget(self.notes)
         views.setSizes([330, 190])
@@ -158,6 +166,7 @@ class ImportDialog(QDialog):
     def _connect(self) -> None:
         self.reading.changed.connect(self.set_reading)
         self.estimating.changed.connect(self.set_estimating)
+        self.estimating.frequency.chosen.connect(self.set_reading)
         self.notes.leave_out.connect(lambda names: self.leave_out(*names))
         self.notes.bring_back.connect(partial(self.set_estimating, "exclude", ()))
         self.notice.answered.connect(self.set_reading)
@@ -174,6 +183,8 @@ class ImportDialog(QDialog):
         attempt = Attempt(self.read_options, self.estimate_options)
         if self._last.dataset and self._last.read_options == self.read_options:
             attempt.dataset, attempt.watcher = self._last.dataset, self._last.watcher
+        elif self._last.dataset and not self._can_read:
+            attempt.dataset = with_frequency(self._last.dataset, self.read_options.frequency)
         self.worker.start(partial(carry_out, attempt, self.paths, self.text))
 
     @Slot(object)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from portsel_gui.model.data_options import ESTIMATE_CHOICES, PERIODS_PER_YEAR, EstimateOptions
 from portsel_gui.model.dataset import Dataset
-from portsel_gui.ui.importing.choices import ChoiceBox
+from portsel_gui.ui.importing.choices import FREQUENCY, ChoiceBox
 from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label
 from portsel_gui.ui.widgets.fields import NumberField, PercentField
 
@@ -26,8 +26,9 @@ class EstimationForm(QWidget):
 
     changed = Signal(str, object)
 
-    def __init__(self) -> None:
+    def __init__(self, asks_frequency: bool) -> None:
         super().__init__()
+        self.frequency = ChoiceBox("frequency", *FREQUENCY)
         self.boxes = {option: ChoiceBox(option, *words) for option, words in _BOXES.items()}
         self.start, self.end = self._date_field("start", "From"), self._date_field("end", "To")
         self.tolerance = PercentField(
@@ -40,6 +41,7 @@ class EstimationForm(QWidget):
         self.repair = QCheckBox("Repair an impossible matrix")
         describe(self.repair, "Repair", "Keeps the volatilities, and adjusts the correlations.")
         self._form = form(
+            (FREQUENCY[0], self.frequency),
             ("From", self.start),
             ("To", self.end),
             *self._rows("resample", "gaps"),
@@ -48,6 +50,7 @@ class EstimationForm(QWidget):
             ("Half-life, periods", self.half_life),
             *self._rows("mean"),
         )
+        self._form.setRowVisible(self.frequency, asks_frequency)
         hint = label("Type expected returns of your own in the Assets tab.", "muted", wrap=True)
         self.setLayout(column(self._form, self.repair, hint, STRETCH, spacing=10))
         for box in self.boxes.values():
@@ -61,6 +64,9 @@ class EstimationForm(QWidget):
         dates = None if dataset is None else dataset.dates
         own = (dataset and dataset.frequency) or "daily"
         longer = [name for name, times in PERIODS_PER_YEAR.items() if times < PERIODS_PER_YEAR[own]]
+        self.frequency.offer(
+            list(PERIODS_PER_YEAR), dataset.frequency if dataset else None, "Not known"
+        )
         self.boxes["resample"].offer(longer, options.resample, "As in the data")
         self.boxes["covariance"].offer(ESTIMATE_CHOICES["covariance"], options.covariance, "Auto")
         for option in ("gaps", "mean"):

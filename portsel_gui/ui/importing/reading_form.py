@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from portsel_gui.model.data_options import READ_CHOICES, ReadOptions
 from portsel_gui.model.dataset import Guess
-from portsel_gui.ui.importing.choices import ChoiceBox, in_words
+from portsel_gui.ui.importing.choices import FREQUENCY, ChoiceBox, in_words
 from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label
 
 _FIELDS = {
@@ -18,7 +18,7 @@ _FIELDS = {
     "values": ("Figures are", "Prices, or the return of each period."),
     "matrix": ("Matrix", "Correlations need a volatility for each asset."),
     "unit": ("Unit", "Of figures that are written without a % sign."),
-    "frequency": ("Frequency", "The length of one period. It turns figures into yearly ones."),
+    "frequency": FREQUENCY,
     "date_order": ("Dates", "The order of day, month and year."),
     "decimal": ("Decimal mark", "The other mark is taken to separate thousands."),
     "separator": ("Separator", "What stands between the cells of a line."),

@@ -59,12 +59,13 @@ class Figures(QFrame):
         for value, unit, text in zip(self.values.values(), self._units, texts, strict=True):
             value.setText(text)
             unit.setText(units.per if point else "")
-        self.loss.setText(loss_text(point) if point else "Run, then click a point on the frontier.")
+        absent = "The run found no portfolio." if document.result else "Press Run to find one."
+        self.loss.setText(loss_text(point) if point else absent)
         self.risk_free.set_value(document.risk_free)
         self.risk_free.setEnabled(units.periods_per_year is not None)
         tip = "For the Sharpe ratio."
         if units.periods_per_year is None:
-            tip = "It needs the data's frequency: open the file again, and choose one there."
+            tip = "It needs the data's frequency: choose one in Estimates."
         describe(self.risk_free, "Risk-free rate per year", tip)
         self._show_staleness()
 

@@ -8,14 +8,15 @@ from portsel_gui.model.data_options import EstimateOptions
 from portsel_gui.ui.importing import job
 from portsel_gui.ui.importing.dialog import ImportDialog
 from tests.engine.estimation.histories import history
+from tests.ui.driving import PATIENCE_SECONDS, wait_until
 
 AMBIGUOUS = "Date\tA\tB\n01/02/2024\t10.5\t20.5\n02/03/2024\t10.7\t20.1\n03/04/2024\t10.6\t20.9\n"
 IMPOSSIBLE = "asset,expected_return,P,Q\nP,0.05,0.04,0.09\nQ,0.06,0.09,0.04\n"
 
 
 @pytest.fixture
-def settle(qtbot):
-    return lambda dialog: qtbot.waitUntil(lambda: not dialog.worker.busy)
+def settle():
+    return lambda dialog: wait_until(lambda: not dialog.worker.busy)
 
 
 @pytest.fixture
@@ -65,7 +66,7 @@ def test_one_click_leaves_a_suspect_out_and_one_brings_it_back(opened, settle, q
     dialog = opened(dataset=history(60, 3, values=prices))
     notes = dialog.notes.list
     last = notes.item(notes.count() - 1)
-    qtbot.waitUntil(lambda: notes.visualItemRect(last).isValid())
+    wait_until(lambda: notes.visualItemRect(last).isValid())
     link = notes.link_area(notes.visualItemRect(last)).center()
     qtbot.mouseClick(notes.viewport(), Qt.MouseButton.LeftButton, pos=link)
     settle(dialog)
@@ -104,7 +105,9 @@ def test_a_typed_date_is_applied_or_explained(opened, settle, qtbot):
 
 def test_it_can_be_cancelled_while_it_reads(qtbot, light, monkeypatch, settle):
     may_go_on, read = threading.Event(), job.read_pasted
-    monkeypatch.setattr(job, "read_pasted", lambda *given: may_go_on.wait(10) and read(*given))
+    monkeypatch.setattr(
+        job, "read_pasted", lambda *given: may_go_on.wait(PATIENCE_SECONDS) and read(*given)
+    )
     dialog = ImportDialog(text=IMPOSSIBLE)
     qtbot.addWidget(dialog)
     dialog.show()
