@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
 from portsel_gui.ui.dialogs.export import Scope
 from portsel_gui.ui.dialogs.help import HelpDialog
-from portsel_gui.ui.dialogs.messages import choose, problems_shown
+from portsel_gui.ui.dialogs.messages import STATUS_LINE, choose, problems_shown
 from portsel_gui.ui.document import Document
 from portsel_gui.ui.exporting import export_portfolios
 from portsel_gui.ui.guard import guarded
@@ -45,6 +45,7 @@ class MainWindow(QMainWindow):
         self._add_panels()
         self.menus = Menus(self)
         self.status = ElidedLabel(role="muted")
+        self.status.setObjectName(STATUS_LINE)
         self.status.setAccessibleDescription("Status")
         self.statusBar().addWidget(self.status, 1)
         self.statusBar().setContentsMargins(8, 0, 0, 2)

@@ -1,4 +1,5 @@
 import gc
+import math
 from dataclasses import replace
 
 import pytest
@@ -6,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from portsel_gui.engine.solve import solve_frontier
 from portsel_gui.model.project import Results
-from portsel_gui.ui import theme
+from portsel_gui.ui import solving, theme
 from portsel_gui.ui.document import Source
 from portsel_gui.ui.main_window import MainWindow
 from portsel_gui.ui.opening import SAMPLE_PATHS, sample_project
@@ -28,6 +29,12 @@ def collect_on_this_thread():
     stop_all_jobs()
     gc.collect(1)
     gc.enable()
+
+
+@pytest.fixture(autouse=True)
+def every_run_is_quick(monkeypatch):
+    """Or edits would start no run on a busy machine."""
+    monkeypatch.setattr(solving, "QUICK_SECONDS", math.inf)
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QComboBox,
+    QFormLayout,
     QHeaderView,
     QLabel,
     QLineEdit,
@@ -24,8 +25,7 @@ def open_everything(window):
     for section in (window.inputs.solver, constraints.rebalancing):
         section.heading.click()
     for title in window.centre.titles:
-        window.show_page(title)
-        wait_until(lambda: True)
+        wait_until(window.centre.show_page(title).isVisible)
     return constraints.edit_assets(), constraints.edit_groups(), constraints.edit_holdings()
 
 
@@ -104,3 +104,11 @@ def test_recent_file_opens_from_the_menu(window, answers, tmp_path):
     answers.expect(press_enter)
     window.menus.recent.actions()[0].trigger()
     assert window.document.market.names == ("A", "B")
+
+
+def test_every_field_of_the_solver_panel_has_a_caption(window):
+    (form,) = window.inputs.solver.findChildren(QFormLayout)
+    panel = window.inputs.solver
+    fields = (panel.mode, panel.points, panel.chooser, panel.effort, panel.seed)
+    captions = [form.labelForField(field).text() for field in fields]
+    assert captions == ["Find", "Points", "Method", "Effort", "Seed"]

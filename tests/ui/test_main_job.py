@@ -169,3 +169,12 @@ def test_report_from_the_menu(window, choose_file, answers, tmp_path):
     wait_until(path.exists)
     text = "".join(page.extract_text() for page in PdfReader(path).pages)
     assert window.document.selected_portfolio.names[0].split()[0] in text
+    assert window.status.text() == "Wrote the report to report.pdf."
+
+
+def test_exporting_trades_says_so(window, choose_file, tmp_path):
+    path, tab = choose_file(tmp_path / "orders.csv"), window.centre.show_page("Trades")
+    wait_until(lambda: tab.isVisible() and not tab.worker.busy)
+    click(tab, "Export trades…")
+    assert len(read_rows(path)) == len(window.document.selected_portfolio.names)
+    assert window.status.text() == "Exported the trades to orders.csv."

@@ -1,5 +1,6 @@
 """A few lines of plain text that scroll when there are many, so they never crowd out a table."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSizeF, Slot
@@ -33,5 +34,8 @@ class Notes(QTextEdit):
 
     @Slot(QSizeF)
     def _fit(self, size: QSizeF) -> None:
-        most = self._most_lines * self.fontMetrics().lineSpacing()
-        self.setFixedHeight(int(min(size.height(), most)) + 3)
+        """A whole number of lines, so that none is cut through."""
+        lines = self.document().firstBlock().layout()
+        line = lines.lineAt(0).height() if lines.lineCount() else self.fontMetrics().lineSpacing()
+        shown = min(size.height(), self._most_lines * line)
+        self.setFixedHeight(math.ceil(shown) + 2 * self.frameWidth())

@@ -8,7 +8,13 @@ from portsel_gui.ui.analysis.report_content import Report
 from portsel_gui.ui.analysis.report_pages import report_pdf
 from portsel_gui.ui.analysis.view import NO_SELECTION
 from portsel_gui.ui.dialogs.files import ask_save_path
-from portsel_gui.ui.dialogs.messages import confirm, problems_shown, show_problem
+from portsel_gui.ui.dialogs.messages import (
+    Cancelled,
+    confirm,
+    problems_shown,
+    say_done,
+    show_problem,
+)
 from portsel_gui.ui.document import Document
 from portsel_gui.ui.waiting import wait_for
 
@@ -32,8 +38,10 @@ def export_report(parent: QWidget, document: Document) -> None:
 
     def write(stop: StopFlag) -> None:
         pdf = report_pdf(report, stop)
-        if not stop.is_set():
-            write_bytes(path, pdf)
+        if stop.is_set():
+            raise Cancelled
+        write_bytes(path, pdf)
 
     with problems_shown(parent, "The report was not written"):
         wait_for(parent, "Writing the report…", write, can_cancel=True)
+        say_done(parent, f"Wrote the report to {path.name}.")

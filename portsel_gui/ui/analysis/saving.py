@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from portsel_gui.files.csv_out import STANDARD, CsvForm
 from portsel_gui.ui import preferences
 from portsel_gui.ui.dialogs.files import ask_save_path
-from portsel_gui.ui.dialogs.messages import problems_shown
+from portsel_gui.ui.dialogs.messages import problems_shown, say_done
 
 
 def save_csv(parent: QWidget, what: str, write: Callable[[Path, CsvForm], None]) -> None:
@@ -17,3 +17,4 @@ def save_csv(parent: QWidget, what: str, write: Callable[[Path, CsvForm], None])
         regional = CsvForm.for_decimal_mark(QLocale().decimalPoint())
         with problems_shown(parent, f"The {what} were not exported"):
             write(path, regional if preferences.flag("regional_csv") else STANDARD)
+            say_done(parent, f"Exported the {what} to {path.name}.")

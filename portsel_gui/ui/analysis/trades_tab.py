@@ -42,7 +42,7 @@ class TradesTab(AnalysisView):
         self.lot.changed.connect(lambda value: self._edit(lot=value))
         self.stop_button = button("Stop", self.worker.stop, "Keep the best lots found so far.")
         self.export_button = button("Export trades…", self.export, "Save the list as a CSV file.")
-        self.figures, self.table, self.notes = _Figures(), Table("Trades"), Notes("Trade notes", 5)
+        self.figures, self.table, self.notes = _Figures(), Table("Trades"), Notes("Trade notes", 7)
         self.warning = Notes("Holdings left out", 3, warning=True)
         content = column(self.figures, self.warning, self.table, self.notes)
         content.setStretch(2, 1)

@@ -49,7 +49,7 @@ class GroupLimitsDialog(RulesDialog):
         self.remove = button("Remove grouping", self._remove_groupings, tip)
         self.tools.addWidget(self.remove)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
-        self.resize(700, 500)
+        self.resize(820, 500)
 
     def fill(self, market: Market, mandate: Mandate) -> None:
         sizes = Counter(

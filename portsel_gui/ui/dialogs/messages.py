@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
 from portsel_gui.model.errors import PortselError
 from portsel_gui.ui.sentences import without_flags
+
+STATUS_LINE = "status"
 
 
 class Cancelled(Exception):
@@ -39,6 +41,12 @@ def show_news(
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Ok))
     box.exec()
     box.deleteLater()
+
+
+def say_done(widget: QWidget, text: str) -> None:
+    """In the status line of the widget's window, if that has one."""
+    if status := widget.window().findChild(QLabel, STATUS_LINE):
+        status.setText(text)
 
 
 @contextmanager

@@ -27,13 +27,15 @@ class SolverChooser(QWidget):
         )
         self.choices.setMinimumContentsLength(8)
         self.choices.setMaxVisibleItems(20)
-        describe(self.choices, "Solver", _TIP)
+        describe(self.choices, "Method", _TIP)
         self._add("auto")
         self.choices.insertSeparator(1)
         for solver in PRESETS:
             self._add(solver)
         self._fixed = self.choices.count()
+        self.choices.view().setMinimumWidth(self.choices.view().sizeHintForColumn(0) + 24)
         self.remark = label(role="muted")
+        self.remark.setToolTip("Some parameters differ from the paper's.")
         self.advanced = button(
             "Advanced…", self.edit, "Build a token ring, and set the paper's parameters.", "link"
         )
@@ -54,7 +56,7 @@ class SolverChooser(QWidget):
         self.choices.setCurrentIndex(self.choices.findData(solver))
         self._paper = paper
         altered = solver != "auto" and paper != PaperSettings()
-        self.remark.setText("Parameters changed" if altered else "")
+        self.remark.setText("Adjusted" if altered else "")
 
     def edit(self) -> None:
         solver = next(iter(PRESETS)) if self.solver() == "auto" else self.solver()

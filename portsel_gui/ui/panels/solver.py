@@ -27,7 +27,7 @@ class SolverPanel(Section):
         self._form = form(("Find", self.mode), ("Points", self.points))
         self._form.addRow(self._target_caption, self.target)
         self._form.addRow(self.reach)
-        self._form.addRow(self.chooser)
+        self._form.addRow(label("Method"), self.chooser)
         for field in (self.effort, self.seed, self.prove_seconds):
             self._form.addRow(label(field.accessibleName()), field)
         self.body.setLayout(column(self._form))

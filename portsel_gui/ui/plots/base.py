@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QMenu, QSizePolicy, QStacked
 from portsel_gui.files.atomic import write_bytes
 from portsel_gui.ui import theme
 from portsel_gui.ui.dialogs.files import ask_save_path
-from portsel_gui.ui.dialogs.messages import problems_shown
+from portsel_gui.ui.dialogs.messages import problems_shown, say_done
 from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.legend import Key, Legend
 from portsel_gui.ui.widgets.basics import ElidedLabel, column, label, row
@@ -103,6 +103,7 @@ class Plot(QFrame):
         if path := ask_save_path(self, "Save plot", f"{self.title.text()}.png", "PNG picture"):
             with problems_shown(self, "The plot was not saved"):
                 self.save_png(path)
+                say_done(self, f"Saved the plot as {path.name}.")
 
     def copy(self) -> None:
         QApplication.clipboard().setImage(self.picture())

@@ -15,6 +15,7 @@ from portsel_gui.ui.analysis.risk_tab import RiskTab
 from portsel_gui.ui.analysis.trades_tab import TradesTab
 from portsel_gui.ui.document import Document
 from tests.ui.analysis.documents import AWKWARD, SECTORS, made_up_document
+from tests.ui.driving import wait_until
 
 VIEWS = (ComparisonTab, CompositionTab, LimitsView, RiskTab, TradesTab)
 
@@ -25,8 +26,8 @@ def document():
 
 
 @pytest.fixture
-def settle(qtbot):
-    return lambda view: qtbot.waitUntil(lambda: not view.worker.busy, timeout=30_000)
+def settle():
+    return lambda view: wait_until(lambda: not view.worker.busy)
 
 
 @pytest.fixture
