@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 from portsel_gui.ui.dialogs.export import Scope
 from portsel_gui.ui.dialogs.help import HelpDialog
 from portsel_gui.ui.dialogs.messages import STATUS_LINE, choose, problems_shown
-from portsel_gui.ui.document import Document
+from portsel_gui.ui.document import Change, Document
 from portsel_gui.ui.exporting import export_portfolios
 from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.layout_memory import restore_layout, save_layout
@@ -25,6 +25,7 @@ from portsel_gui.ui.recovery import Recovery, abandoned_copy
 from portsel_gui.ui.rule_tables import RuleTables
 from portsel_gui.ui.saving import Saving
 from portsel_gui.ui.solving import Solving
+from portsel_gui.ui.waiting import paint_later
 from portsel_gui.ui.widgets.basics import ElidedLabel, column
 from portsel_gui.ui.widgets.drops import DropTarget
 from portsel_gui.ui.worker import stop_all_jobs
@@ -52,6 +53,8 @@ class MainWindow(QMainWindow):
         self.solving.reported.connect(self._report)
         self.saving.reported.connect(self._report)
         self.saving.changed.connect(self._show_title)
+        self._had_result = False
+        self.document.subscribe(Change.RESULT, self._spread_first_painting)
         DropTarget(self, self.open_paths)
         self._show_title()
         if not restore_layout(self):
@@ -87,9 +90,9 @@ class MainWindow(QMainWindow):
         export_portfolios(self, self.document, self.saving, scope or usual)
 
     def show_page(self, title: str) -> None:
+        """The focus comes along, so that the keyboard carries on from there."""
         self.centre.show_page(title)
-        if title == "Frontier":
-            self.centre.frontier_tab.frontier.setFocus()
+        (self.centre.frontier_tab.frontier if title == "Frontier" else self.centre.tabs).setFocus()
 
     def show_help(self, topic: str) -> None:
         self.help.show_topic(topic)
@@ -141,6 +144,13 @@ class MainWindow(QMainWindow):
             copy.delete()
         copy.lock.unlock()
         return False
+
+    def _spread_first_painting(self) -> None:
+        """New data, and then its first result, change every panel at once."""
+        has_result = self.document.result is not None
+        if not (has_result and self._had_result):
+            paint_later(self.columns)
+        self._had_result = has_result
 
     @Slot(str)
     def _report(self, text: str) -> None:

@@ -25,6 +25,7 @@ def wait_until(condition):
 
 def settle(window):
     wait_until(lambda: not (window.solving.busy or window.document.updating))
+    wait_until(window.columns.updatesEnabled)
 
 
 class Answers:
@@ -102,6 +103,7 @@ def drop(widget, *paths):
 
 def pixels_of(widget, colour):
     """How many of the widget's pixels have (nearly) this colour."""
+    wait_until(widget.updatesEnabled)
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
     return int((np.abs(pixels - QColor(colour).getRgb()[:3]).sum(axis=1) < 24).sum())

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from portsel_gui.ui import preferences, theme
-from tests.ui.driving import open_file, press_enter, wait_until, write_prices
+from tests.ui.driving import open_file, pixels_of, press_enter, wait_until, write_prices
 
 LONG_NAMES = [f"<h1>Consolidated International Holdings and Partners, class {n}" for n in range(31)]
 
@@ -104,6 +104,20 @@ def test_recent_file_opens_from_the_menu(window, answers, tmp_path):
     answers.expect(press_enter)
     window.menus.recent.actions()[0].trigger()
     assert window.document.market.names == ("A", "B")
+
+
+def test_painting_resumes_after_new_data_and_on_every_tab(window, answers, tmp_path):
+    open_file(window, answers, write_prices(tmp_path / "new.csv", ["A", "B", "C"]))
+    for title in ("Composition", "Risk"):
+        page = window.centre.show_page(title)
+        wait_until(lambda page=page: page.isVisible() and not page.worker.busy)
+        assert pixels_of(page, theme.asset_colour(window.document.selected_portfolio.names[0]))
+
+
+def test_the_shortcut_of_a_tab_takes_the_focus_there(window):
+    window.find_asset()
+    window.menus.actions["Trades"].trigger()
+    assert window.focusWidget() is window.centre.tabs.tabBar()
 
 
 def test_every_field_of_the_solver_panel_has_a_caption(window):

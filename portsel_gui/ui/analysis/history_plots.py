@@ -1,11 +1,10 @@
 """Growth and drawdown over the history that the estimates came from."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtCore import QPointF
 
 from portsel_gui.engine.analytics import Growth, complete_periods, growth
 from portsel_gui.engine.side_by_side import CURRENT, EQUAL, SELECTED
@@ -20,7 +19,6 @@ from portsel_gui.ui.plots.legend import Key
 from portsel_gui.ui.plots.readout import Readout
 from portsel_gui.ui.units import percent_text
 
-_TURN_MILLISECONDS = 60
 _AXIS_WIDTH = 58  # the same in both plots, so that their dates line up
 
 
@@ -83,15 +81,9 @@ class _HistoryPlot(Plot):
     def values(self, path: Growth) -> Floats:
         raise NotImplementedError
 
-    def show_paths(self, paths: Paths | None, turn: int) -> None:
-        """The first drawing of two plots and a table would add up to a stall, so each waits for
-        its `turn`. Later ones are quick, and waiting would make them flicker."""
-        first, self.paths = self.paths is None, paths
+    def show_paths(self, paths: Paths | None) -> None:
+        self.paths = paths
         self.refresh()
-        if first:
-            self.view.setUpdatesEnabled(False)
-            resume = partial(self.view.setUpdatesEnabled, True)
-            QTimer.singleShot(turn * _TURN_MILLISECONDS, self, resume)
 
     def redraw(self) -> None:
         self.item.clear()

@@ -59,9 +59,9 @@ class RiskTab(AnalysisView):
         )
         self.table.bars = [Bar(risk, name, (weight,)) for name, weight, risk, _ in rows]
         self.table.set_rows(rows, columns)
-        for turn, plot in enumerate((self.growth, self.drawdown), 1):
+        for plot in (self.growth, self.drawdown):
             plot.setVisible(answer.paths is not None)
-            plot.show_paths(answer.paths, turn)
+            plot.show_paths(answer.paths)
         self.caveat.setText(_caveat(answer.paths, units.period))
 
 

@@ -11,6 +11,7 @@ from portsel_gui.engine.control import StopFlag
 from portsel_gui.ui.document import Change, Document
 from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.sentences import without_flags
+from portsel_gui.ui.waiting import paint_later
 from portsel_gui.ui.widgets.basics import column, label, set_look
 from portsel_gui.ui.worker import Worker
 
@@ -92,7 +93,9 @@ class AnalysisView(QWidget):
 
     @Slot(object)
     def _finish(self, answer: Any) -> None:
-        self._pages.setCurrentWidget(self._content)
+        if self._pages.currentWidget() is not self._content:
+            paint_later(self)
+            self._pages.setCurrentWidget(self._content)
         self.display(answer)
 
     @Slot(object)

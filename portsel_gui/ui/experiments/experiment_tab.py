@@ -13,6 +13,7 @@ from portsel_gui.ui.guard import guarded
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.sentences import without_flags
 from portsel_gui.ui.units import Units
+from portsel_gui.ui.waiting import let_window_catch_up
 from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, row
 from portsel_gui.ui.widgets.notice import Notice
 from portsel_gui.ui.widgets.table import Table
@@ -50,6 +51,7 @@ class ExperimentTab(QWidget):
         self.worker.busy_changed.connect(self.show_state)
 
     def lay_out(self, controls: QWidget | QLayout, plot: Plot, table: Table) -> None:
+        let_window_catch_up()  # safe while it does not yet listen to the document
         actions = row(self.run_button, self.stop_button, self.status, self.bar, self.export_button)
         actions.setStretch(2, 1)
         actions.setStretch(3, 1)
