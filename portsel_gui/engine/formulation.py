@@ -6,17 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from portsel_gui.engine import presolve
 from portsel_gui.engine.native.problem import Problem
 from portsel_gui.engine.native.tree import CHOICE_HELD, CHOICE_OPEN, CHOICE_OUT
 from portsel_gui.model.arrays import Flags, Floats
-from portsel_gui.model.limits import Limits
+from portsel_gui.model.limits import Group, Limits
 from portsel_gui.model.market import Market
 
 Choices = NDArray[np.int8]  # for each asset: open, held or out
 Assets = NDArray[np.intc]
 Row = tuple[Floats, Floats, float]  # the slopes up to and beyond the knee, and the floor
-
-_BUDGET_SLACK = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,7 @@ class Formulation:
     most: int
     membership: Flags  # (groups with a limit on their count, n)
     group_most: list[int]
+    contradictory: bool  # the counts alone leave no portfolio; the kernels assume that they do
 
     @cached_property
     def problem(self) -> Problem:
@@ -59,11 +59,6 @@ class Formulation:
         return np.where(self.high > 0, allowed, CHOICE_OUT).astype(np.int8)
 
     @cached_property
-    def contradictory(self) -> bool:
-        """Whether the counts alone leave no portfolio. The kernels assume that they do not."""
-        return self.fewest > self.most or bool((self.required & (self.high == 0)).any())
-
-    @cached_property
     def relaxes_to_unconstrained(self) -> bool:
         """Whether dropping the counts and the minimum weights leaves no limit at all."""
         plain = len(self.floor) == 2 and self.fewest <= 1 and not self.group_most
@@ -72,18 +67,15 @@ class Formulation:
 
 
 def formulate(market: Market, limits: Limits) -> Formulation:
-    allowed = ~limits.excluded & (limits.low <= limits.high) & (limits.high > 0)
-    for group in limits.groups:
-        if group.max_assets == 0 or group.max_weight == 0:
-            allowed &= ~group.members
-    low, high = np.where(allowed, limits.low, 0.0), np.where(allowed, limits.high, 0.0)
+    low, high = presolve.position_bounds(limits)
+    groups, allowed = presolve.tightened_groups(limits, low, high), high > 0
     trades = limits.max_turnover is not None or limits.cost.any()
     returns, return_scale = _return_row(market, limits)
     ones = np.ones(len(market))
-    first, second, floor = zip((ones, ones, 1.0), returns, *_limit_rows(limits), strict=True)
-    fitting = int((np.cumsum(np.sort(low[allowed])) <= 1 + _BUDGET_SLACK).sum())
-    most = max(min(limits.max_assets, fitting), 1)
-    counted = [g for g in limits.groups if g.max_assets < min(most, (g.members & allowed).sum())]
+    rows = [(ones, ones, 1.0), returns, *_limit_rows(limits, groups)]
+    first, second, floor = zip(*rows, strict=True)
+    most = max(min(limits.max_assets, presolve.how_many_fit(low[allowed], 1.0)), 1)
+    counted = [g for g in groups if g.max_assets < min(most, (g.members & allowed).sum())]
     return Formulation(
         covariance=market.covariance,
         scale=_variance_scale(market),
@@ -99,6 +91,9 @@ def formulate(market: Market, limits: Limits) -> Formulation:
         most=most,
         membership=np.array([group.members for group in counted], bool),
         group_most=[group.max_assets for group in counted],
+        contradictory=limits.min_assets > most
+        or bool((limits.required & ~allowed).any())
+        or presolve.too_few_places(groups, high, limits.required, most),
     )
 
 
@@ -120,13 +115,13 @@ def _return_row(market: Market, limits: Limits) -> tuple[Row, float]:
     return (scale * (market.mean + first), scale * (market.mean + second), scale * floor), scale
 
 
-def _limit_rows(limits: Limits) -> list[Row]:
+def _limit_rows(limits: Limits, groups: list[Group]) -> list[Row]:
     rows = []
-    for group in limits.groups:
+    for group in groups:
         members = group.members.astype(float)
         if group.min_weight > 0:
             rows.append((members, members, group.min_weight))
-        if 0 < group.max_weight < 1:
+        if group.max_weight < 1:
             rows.append((-members, -members, -group.max_weight))
     if limits.max_turnover is not None:
         first, second, floor = _trading_row(limits, np.full(len(limits.current), 0.5))

@@ -85,8 +85,13 @@ SPREAD = {name: AssetRule(current_weight=0.05) for name in MARKET.names[:20]}
         (sectors(*[(name, None, 0.2) for name in SECTORS]), "add up to only 80%.", "to 40%"),
         (
             sectors(*[(name, 0.1) for name in SECTORS], max_assets=3),
-            "These cannot hold together: at most 3 holdings; Finance ≥ 10%; Tech ≥ 10%",
-            "lower the minimum for Health to 0%",
+            "Energy and Health each have a minimum, which takes 4 holdings; the most holdings is 3",
+            "Allow 4 holdings, or",
+        ),
+        (
+            sectors(("Tech", 0.5), ("Energy", 0.3), min_weight=0.6),
+            "These cannot hold together: no position under 60%; Tech ≥ 50%; Energy ≥ 30%.",
+            "Lower the smallest position to 50%",
         ),
     ],
 )
@@ -111,6 +116,23 @@ def test_the_rules_named_conflict_and_no_fewer_do():
             for fewer in itertools.combinations(rules, len(named) - 1):
                 assert is_possible(market, limits_with(limits, fewer))
     assert conflicts > 15
+
+
+@pytest.mark.parametrize(
+    ("bounds", "rules"),
+    [
+        ((0.02, None), {"max_assets": 10}),
+        ((None, 0.095), {"max_assets": 10}),
+        ((None, 0.095), {"min_weight": 0.05, "max_weight": 0.06}),
+        ((0.07, None), {"min_weight": 0.05, "max_weight": 0.06}),
+    ],
+)
+def test_conflicts_of_whole_holdings_are_shown_on_a_large_market(bounds, rules):
+    market = random_market(np.random.default_rng(0), 330)
+    groupings = {"sector": {name: f"G{i % 11}" for i, name in enumerate(market.names)}}
+    groups = tuple(GroupLimit("sector", f"G{i}", *bounds) for i in range(11))
+    with pytest.raises(LimitsConflict, match=r"Allow 11 holdings|smallest position to"):
+        solve_frontier(market, Mandate(groupings=groupings, groups=groups, **rules))
 
 
 def test_running_out_of_effort_is_not_called_impossible():

@@ -9,7 +9,7 @@ from portsel_gui.engine.conflicts.rules import Kind, Rule, describe, limits_with
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.market import Market
-from portsel_gui.model.wording import count, percent
+from portsel_gui.model.wording import count, listing, percent
 
 _SLACK = 1e-11
 
@@ -33,6 +33,12 @@ def as_a_sum(market: Market, limits: Limits, conflict: Sequence[Rule]) -> str | 
     cover = np.sum([group.members for group in only.groups], axis=0)
     if kinds == {Kind.GROUP_LOW} and total > 1 and np.all(cover <= 1):
         return f"{' and '.join(texts)} add up to {percent(total)}."
+    if kinds == {Kind.GROUP_LOW, Kind.MOST} and np.all(cover <= 1):
+        names = listing([group.name for group in only.groups], 12)
+        return (
+            f"{names} each have a minimum, which takes {count(len(only.groups), 'holding')}; "
+            f"the most holdings is {only.max_assets}."
+        )
     if kinds == {Kind.GROUP_HIGH} and total < 1 and np.all(cover >= 1):
         verb = "add up to" if len(texts) > 1 else "covers every asset and allows"
         return f"{' and '.join(texts)} {verb} only {percent(total)}."

@@ -57,13 +57,18 @@ def _ways_out(
     for scope, afterword in ((rules, ""), (conflict, " Other limits will need a change as well.")):
         ways = [
             way
-            for rule, named in list(zip(conflict, narrow, strict=True))[::-1][: 2 * _MOST_WAYS_OUT]
+            for rule, named in _first_and_last(list(zip(conflict, narrow, strict=True)))
             if (way := _way_out(market, diagnosis, rule, named, scope))
         ]
         if ways:
-            text = ", or ".join(ways[::-1][-_MOST_WAYS_OUT:])
+            text = ", or ".join(ways)
             return f"{text[0].upper()}{text[1:]}.{afterword}"
     return "Loosen or remove one of them."
+
+
+def _first_and_last(rules: list[tuple[Rule, Rule]]) -> list[tuple[Rule, Rule]]:
+    """General rules come first and turnover last; of a long run of groups, one will do."""
+    return rules if len(rules) <= _MOST_WAYS_OUT else [*rules[: _MOST_WAYS_OUT - 1], rules[-1]]
 
 
 def _way_out(

@@ -1,0 +1,86 @@
+"""What holdings being whole implies for group limits.
+
+Relaxations cannot see that eleven sectors with a minimum need eleven holdings, and branching would
+take for ever to show it on a large market.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from portsel_gui.model.arrays import Flags, Floats
+from portsel_gui.model.limits import Group, Limits
+
+SLACK = 1e-11
+
+
+def position_bounds(limits: Limits) -> tuple[Floats, Floats]:
+    """Each asset's bounds, its groups' maximums included; both are 0 if it cannot be held."""
+    high = np.where(limits.excluded, 0.0, limits.high)
+    for group in limits.groups:
+        ceiling = group.max_weight if group.max_assets else 0.0
+        high[group.members] = np.minimum(high[group.members], ceiling)
+    allowed = (limits.low <= high) & (high > 0)
+    return np.where(allowed, limits.low, 0.0), np.where(allowed, high, 0.0)
+
+
+def how_many_fit(lows: Floats, weight: float) -> int:
+    return int((np.cumsum(np.sort(lows)) <= weight + SLACK).sum())
+
+
+def tightened_groups(limits: Limits, low: Floats, high: Floats) -> list[Group]:
+    """One group for each that is limited, with the weights that whole holdings can really have."""
+    merged: dict[tuple[str, str], Group] = {}
+    for group in limits.groups:
+        other = merged.get((group.column, group.name), group)
+        merged[group.column, group.name] = replace(
+            group,
+            min_weight=max(group.min_weight, other.min_weight),
+            max_weight=min(group.max_weight, other.max_weight),
+            max_assets=min(group.max_assets, other.max_assets),
+        )
+    return [_tightened(group, low, high) for group in merged.values()]
+
+
+def too_few_places(groups: Sequence[Group], high: Floats, required: Flags, most: int) -> bool:
+    """Whether, in some grouping, `most` holdings cannot both meet the minimums and reach 100%."""
+    for column in {group.column for group in groups}:
+        parts = [group for group in groups if group.column == column]
+        rest = ~np.any([group.members for group in parts], axis=0)
+        places, reach, optional = most, 0.0, []
+        for group in (*parts, Group(column, "", rest, 0.0, 1.0, most)):
+            steps = _steps(group, high)
+            needed = max(_needed(group, high), int((group.members & required).sum()))
+            places, reach = places - needed, reach + float(steps[:needed].sum())
+            optional += steps[needed:].tolist()
+        if places < 0 or reach + sum(sorted(optional, reverse=True)[:places]) < 1 - 100 * SLACK:
+            return True
+    return False
+
+
+def _tightened(group: Group, low: Floats, high: Floats) -> Group:
+    lows = np.sort(low[group.members & (high > 0)])
+    fitting = min(how_many_fit(lows, group.max_weight), group.max_assets)
+    least = float(lows[: _needed(group, high)].sum())
+    reach = float(_steps(group, high)[:fitting].sum())
+    # A limit that only rounding error would move stays as it was typed.
+    if least > group.min_weight + SLACK:
+        group = replace(group, min_weight=least)
+    if reach < group.max_weight - SLACK and group.max_weight < 1:
+        group = replace(group, max_weight=reach)
+    return group
+
+
+def _steps(group: Group, high: Floats) -> Floats:
+    """The most that a group's first holding can add to it, its second, and so on."""
+    largest = np.sort(high[group.members])[::-1][: group.max_assets]
+    return np.diff(np.minimum(np.cumsum(largest), group.max_weight), prepend=0.0)
+
+
+def _needed(group: Group, high: Floats) -> int:
+    """The fewest holdings that reach the group's minimum."""
+    if group.min_weight <= SLACK:
+        return 0
+    reached = np.cumsum(np.sort(high[group.members])[::-1])
+    return int((reached < group.min_weight - SLACK).sum()) + 1
