@@ -21,7 +21,7 @@ class Polisher:
 
     def __init__(self, formulation: Formulation, stop: StopFlag) -> None:
         self._formulation, self._stop = formulation, stop
-        self._likely = 2 * formulation.most + 80
+        self._likely = formulation.most + min(formulation.most, 50) + 80
         self._trees: dict[Problem, Tree] = {}
 
     def polish(

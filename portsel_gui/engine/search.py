@@ -24,6 +24,7 @@ _BLOCKS = 12
 _FULL_FRONTIER = 100  # targets; fewer have fewer sets to share, so each is searched for longer
 _POLISH_NODES = 300
 _KNAPSACK_EFFORT = 12
+_LARGE_SET = 50  # past this many holdings, moves cost more and each matters less
 _PATIENCE = 2  # rounds with no improvement near a target
 _MOST_ROUNDS = 12
 _NEIGHBOURHOOD = np.ones(7)  # the rows whose search an improvement prolongs
@@ -89,6 +90,7 @@ class FrontierSearch:
         formulation, sets = self._formulation, self._board.sets
         fixed = formulation.high[sets] - formulation.low[sets] < 0.1 * formulation.high[sets]
         share *= np.where((fixed | (sets < 0)).all(axis=1), _KNAPSACK_EFFORT, 1)
+        share /= np.maximum((sets >= 0).sum(axis=1) / _LARGE_SET, 1) ** 2
         return np.diff(np.floor(np.cumsum(share) + self._round % 3 / 3), prepend=0)
 
     def _sweep(self, walks: Floats) -> Flags:
@@ -149,7 +151,7 @@ class FrontierSearch:
 
     def _visitor(self) -> Visitor:
         if not hasattr(self._local, "visitor"):
-            size, most = len(self._formulation.root), self._formulation.most
+            size, most = len(self._formulation.root), min(self._formulation.most, _LARGE_SET)
             shortlist = 128 * (1 + most // 30)
             self._local.visitor = Visitor(
                 self._formulation.problem,
