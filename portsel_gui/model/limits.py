@@ -142,7 +142,7 @@ def _outside_holdings(market: Market, mandate: Mandate) -> tuple[float, float, f
     if mandate.unknown_holdings == "set-aside" and total < 1 - 1e-9:
         return 0.0, 0.0, 1 - total
     raise InputError(
-        f"{percent(total)} of the current portfolio is not in the market data: "
+        f"{percent(total, 3)} of the current portfolio is not in the market data: "
         f"{listing(list(outside))}.",
         "Add their history, correct the names, or say whether they are sold or set aside "
         "(--unknown-holdings).",

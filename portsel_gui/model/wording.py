@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 
-def percent(fraction: float) -> str:
-    """0.15 as "15%", with as many decimals as it needs, up to six digits."""
-    return f"{100 * fraction + 0.0:.6g}%"
+def percent(fraction: float, digits: int = 6) -> str:
+    """0.15 as "15%", with as many decimals as it needs, up to `digits` in all."""
+    return f"{100 * fraction + 0.0:.{digits}g}%"
 
 
 def count(number: int, noun: str) -> str:
