@@ -19,8 +19,8 @@ class Board:
     """Rows fall with their targets. A short list of targets is repeated, so that its copies keep
     every core busy and search apart."""
 
-    def __init__(self, indices: Indices, targets: Floats, relaxed: Relaxed) -> None:
-        self.copies = math.ceil(_FEWEST_ROWS / max(len(indices), 1))
+    def __init__(self, indices: Indices, targets: Floats, relaxed: Relaxed, effort: float) -> None:
+        self.copies = max(int(_FEWEST_ROWS * min(effort, 1)) // max(len(indices), 1), 1)
         source = np.repeat(np.arange(len(indices)), self.copies)
         relaxed, rows = relaxed.rows(source), len(source)
         self.indices, self.targets = indices[source], targets[source]

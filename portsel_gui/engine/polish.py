@@ -13,7 +13,8 @@ from portsel_gui.engine.native.problem import Problem
 from portsel_gui.engine.native.tree import CHOICE_OUT, Tree
 from portsel_gui.model.arrays import Floats
 
-_PLAIN_SHARE = 4  # a tree without the split goes first, on this fraction of the nodes
+_SPLIT_NODES = 100  # fewer do not repay choosing a diagonal
+_PLAIN_SHARE = 2  # a tree without the split goes first, on this fraction of the nodes
 
 
 class Polisher:
@@ -45,7 +46,7 @@ class Polisher:
                 best = found
                 variance = float(found[own] @ formulation.covariance[np.ix_(own, own)] @ found[own])
             bound = max(bound, min(closed, min((node[0] for node in left), default=math.inf)))
-            if not left:
+            if not left or nodes < _SPLIT_NODES:
                 break
         return best, bound if np.array_equal(choices, formulation.root) else 0.0
 

@@ -27,7 +27,7 @@ _KNAPSACK_EFFORT = 12
 _LARGE_SET = 50  # past this many holdings, moves cost more and each matters less
 _PATIENCE = 2  # rounds with no improvement near a target
 _MOST_ROUNDS = 12
-_NEIGHBOURHOOD = np.ones(7)  # the rows whose search an improvement prolongs
+_NEARBY = 3  # rows to either side whose search an improvement prolongs
 _BATCH_CELLS = 20_000  # portfolios × assets checked together
 _ROUNDING = 1e-14  # in variance, as a share of a typical asset's
 _MOST_COUNT = 10**9  # what a C int holds
@@ -39,7 +39,7 @@ class FrontierSearch:
     ) -> None:
         """`relaxed` has a row for each of the run's targets at `indices`."""
         self._run, self._formulation = run, formulation
-        self._board = Board(indices, run.targets[indices], relaxed)
+        self._board = Board(indices, run.targets[indices], relaxed, run.settings.effort)
         self._rows = np.arange(len(self._board.targets), dtype=np.intc)
         self._published = np.full((len(self._rows), 2), math.nan)
         self._local = threading.local()
@@ -71,7 +71,7 @@ class FrontierSearch:
         patience = np.full(len(self._rows), _PATIENCE)
         for _ in range(_MOST_ROUNDS):
             improved = self._sweep(self._walks() * (patience > 0))
-            nearby = np.convolve(improved, _NEIGHBOURHOOD, "same") > 0
+            nearby = np.convolve(improved, np.ones(2 * _NEARBY + 1))[_NEARBY:-_NEARBY] > 0
             patience = np.where(nearby, _PATIENCE + 1, patience - 1)
             if not (patience > 0).any():
                 break

@@ -165,6 +165,8 @@ cdef class Relaxation:
         cdef int[3] indices = [self.spread_row, first, first + 1]
         cdef double[3] change = [-1.0, self.root[member], self.root[member]]
         cdef double along = 0.0
+        cdef bint counted_basic = False
+        cdef int* count_slots = self.qp.slot + self.qp.columns + self.problem.constraints
         cdef double* w = self.qp.w
         cdef double* count_floors = self.qp.c + self.qp.columns + self.problem.constraints
         self.choice[member] = HELD
@@ -172,9 +174,11 @@ cdef class Relaxation:
         for row in range(self.count_rows):
             if self.counts(row, member):
                 count_floors[row] += self.count_steps[row]
+                counted_basic |= count_slots[row] >= 0
+                self.stale = True
         self.problem.bound_asset(self.qp, first, self.problem.low[self.assets[member]])
-        # Without count rows the change to M has rank one.
-        if self.count_rows or (
+        # Unless a count row is basic, the change to the basis has rank one.
+        if counted_basic or (
                 self.spread_row >= 0 and not self.qp.add_outer(indices, change, width + 1)):
             self.qp.refactor()
             return
