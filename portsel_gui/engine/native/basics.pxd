@@ -1,6 +1,3 @@
-from libc.stdint cimport uint64_t
-
-
 cdef extern from "loops.h" nogil:
     void combine(double* out, double** rows, double* factors, int count, int length)
     void add_scaled(double* out, double* row, double factor, int length)
@@ -34,15 +31,3 @@ cdef inline int padded(int count) noexcept nogil:
 
 cdef inline double clamp(double value, double low, double high) noexcept nogil:
     return low if value < low else (high if value > high else value)
-
-
-cdef inline uint64_t scramble(uint64_t value) noexcept nogil:
-    """The output function of SplitMix64."""
-    value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9ULL
-    value = (value ^ (value >> 27)) * 0x94D049BB133111EBULL
-    return value ^ (value >> 31)
-
-
-cdef inline double uniform(uint64_t* state) noexcept nogil:
-    state[0] += 0x9E3779B97F4A7C15ULL
-    return (scramble(state[0]) >> 11) / 9007199254740992.0

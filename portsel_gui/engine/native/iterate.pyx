@@ -10,7 +10,8 @@ budget, whose multiplier is free and always basic.
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from portsel_gui.engine.native.basics cimport add_scaled, combine, padded, sweep, uniform
+from portsel_gui.engine.draws cimport uniform
+from portsel_gui.engine.native.basics cimport add_scaled, combine, padded, sweep
 
 
 cdef class Iterate(Tableau):

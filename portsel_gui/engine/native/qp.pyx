@@ -11,8 +11,8 @@ falling objective ensures progress, and guarding them took many times the pivots
 
 from libc.math cimport INFINITY, fabs, isfinite
 
-from portsel_gui.engine.native.basics cimport (
-    add_scaled, combine, padded, sweep, uniform)
+from portsel_gui.engine.draws cimport uniform
+from portsel_gui.engine.native.basics cimport add_scaled, combine, padded, sweep
 
 cdef int MOST_STALLS = 20
 cdef double PRIMAL_TOLERANCE = 2e-11

@@ -8,7 +8,7 @@ best. A set that cannot meet a row pays for its shortfall, at a shifting penalty
 from libc.math cimport INFINITY, NAN, sqrt
 from libc.string cimport memset
 
-from portsel_gui.engine.native.basics cimport scramble, uniform
+from portsel_gui.engine.draws cimport scramble, uniform
 from portsel_gui.engine.native.neighbours cimport BARRED
 
 cdef enum:

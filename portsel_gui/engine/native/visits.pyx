@@ -4,7 +4,8 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from portsel_gui.engine.native.basics cimport Memory, address, scramble, uniform
+from portsel_gui.engine.draws cimport scramble, uniform
+from portsel_gui.engine.native.basics cimport Memory, address
 from portsel_gui.engine.native.problem cimport RETURN_ROW, Problem
 from portsel_gui.engine.native.tabu cimport Log, Search
 

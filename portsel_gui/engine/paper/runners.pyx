@@ -6,7 +6,8 @@ cimport cython
 from libc.math cimport INFINITY, exp, log
 
 from portsel_gui.engine.paper.neighbourhoods cimport Chooser, Move, Neighbourhood, cost_of
-from portsel_gui.engine.paper.state cimport below, uniform
+from portsel_gui.engine.draws cimport uniform
+from portsel_gui.engine.paper.state cimport below
 from portsel_gui.engine.paper.walk cimport Walk
 
 import numpy as np

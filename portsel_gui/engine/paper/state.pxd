@@ -1,13 +1,6 @@
 from libc.stdint cimport uint64_t
 
-
-cdef inline double uniform(uint64_t* seed) noexcept nogil:
-    """SplitMix64, as a number in [0, 1)."""
-    seed[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t bits = seed[0]
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-    return <long long>((bits ^ (bits >> 31)) >> 11) / 9007199254740992.0
+from portsel_gui.engine.draws cimport uniform
 
 
 cdef inline int below(uint64_t* seed, int count) noexcept nogil:

@@ -5,7 +5,7 @@
 from libc.math cimport INFINITY, NAN, pow
 
 from portsel_gui.engine.paper.neighbourhoods cimport cost_of
-from portsel_gui.engine.paper.state cimport uniform
+from portsel_gui.engine.draws cimport uniform
 
 import numpy as np
 
