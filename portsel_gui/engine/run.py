@@ -34,7 +34,7 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.01
 _UPDATE_SECONDS = 0.05
 _NOT_FOUND = (
-    "For some targets no portfolio was found, though one may exist. Prove (--prove) settles that."
+    "For some targets no portfolio was found, though one may exist. Prove (--prove) may settle it."
 )
 
 
