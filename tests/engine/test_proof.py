@@ -136,3 +136,15 @@ def test_the_proof_alone_finds_the_best_known_answers(shared, name):
     assert {point.status for point in frontier.points} <= {"optimal", "infeasible"}
     bounds = np.array([point.lower_bound for point in frontier.points])
     assert not (bounds > case.reference * (1 + 1e-7)).any()
+
+
+def test_a_tree_gives_the_same_answer_whatever_it_explored_before():
+    """Which thread takes a target varies, so any carry-over would make results vary too."""
+    market = random_market(np.random.default_rng(6), 30)
+    formulation = formulate(market, resolve_limits(market, Mandate(max_assets=4, max_weight=0.3)))
+    used = Tree(formulation.problem, StopFlag().cell)
+    for target in np.quantile(market.mean, np.linspace(0.1, 0.7, 12)):
+        job = (formulation.root, None, target, math.inf, 0.0, 50, True)
+        _, bound, _, diagonal = used.explore(*job)
+        _, expected, _, fresh = Tree(formulation.problem, StopFlag().cell).explore(*job)
+        assert bound == expected and np.array_equal(diagonal, fresh)

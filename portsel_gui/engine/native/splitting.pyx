@@ -73,6 +73,9 @@ cdef class Splitter:
                     self.member[self.size] = i
                     self.size += 1
         self.stride = padded(self.size)
+        # The last node's averages would leave their rounding error in this one's.
+        memset(self.reward, 0, self.size * sizeof(double))
+        memset(self.charge, 0, self.size * sizeof(double))
         memset(self.covariance, 0, self.size * self.stride * sizeof(double))
         memset(self.hessian, 0, self.size * self.stride * sizeof(double))
         for i in range(self.size):
