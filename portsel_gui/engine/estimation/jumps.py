@@ -24,10 +24,13 @@ _INCREDIBLE = 12.0  # a factor in one period that is a fault whatever its ratio,
 _NEAR = (0.04, 0.12)  # bounds on how far, in logs, the period's real move takes a split's ratio
 _TAKEN_BACK, _WITHIN = 0.15, 3  # a wrong price: the share of the jump left after so many periods
 _CROWD, _CRASH = 5, 0.5  # so many assets show the market's move, which is at most this
+_FEW, _SHARED = 3, 0.1  # so few assets show it only if most of them move by this much
 _STORM = 3.0  # times the usual size of moves, in the market or around the jump
 _HIGHEST_BETA = 3.0
 _FEWEST_FALLS = 5  # at no round ratio, to show that large falls are common in the data
 _RARE_GAIN = 3.0  # a factor that few shares gain in one period, and that swamps their mean
+_CALM = 15.0  # a fall by a third is a split only if it is so many of the asset's usual moves
+_AT_ONCE = 0.8  # the share of a resampled split that one period of the data must show
 _AROUND = 4  # periods on each side
 
 
@@ -37,7 +40,8 @@ class Backdrop:
 
     typical: Floats  # (T,), the median asset's log return
     stormy: Flags  # (T,), whether assets moved far more than usual
-    adjusted: bool  # whether the data as a whole looks adjusted for splits
+    adjusted: bool | None  # whether the data as a whole looks adjusted for splits; None if unclear
+    largest: dict[str, float]  # each asset's largest log move in one period, before any resampling
 
 
 def jump_notes(returns: Series, backdrop: Callable[[], Backdrop]) -> list[Note]:
@@ -60,21 +64,28 @@ def backdrop_of(values: Floats, dataset: Dataset) -> Backdrop:
     for row, returns in enumerate(values):
         if len(present := returns[~np.isnan(returns)]) >= _CROWD:
             typical[row], size[row] = np.median(present), np.median(np.abs(present))
+        elif len(present) >= _FEW and abs(shared := np.median(present)) > _SHARED:
+            typical[row] = shared
     stormy = size > _STORM * np.median(size)
-    return Backdrop(np.log1p(typical.clip(-_CRASH, _CRASH)), stormy, _looks_adjusted(dataset))
-
-
-def _looks_adjusted(dataset: Dataset) -> bool:
-    """The commonest split is 2-for-1, so unadjusted prices halve far more often than they fall by
-    a little more or less. Where they do not, a round ratio is usually a crash's by chance."""
-    falls = []
-    for series in dataset.values.T:
+    falls, largest = [], {}
+    for name, series in zip(dataset.names, dataset.values.T, strict=True):
         own = series[~np.isnan(series)]
         growth = own[1:] / own[:-1] if dataset.kind == "prices" else 1 + own
-        falls.append(growth[(growth > 0) & (growth < 1 / JUMP_FACTOR)])
-    distance = np.abs(np.log(2 * np.concatenate(falls))) / _NEAR[1]
+        logs = np.log(np.maximum(growth, 1e-12))
+        falls.append(logs[(growth > 0) & (logs < -math.log(JUMP_FACTOR))])
+        largest[name] = float(np.abs(logs).max(initial=0))
+    adjusted = _looks_adjusted(np.concatenate(falls))
+    return Backdrop(np.log1p(typical.clip(-_CRASH, _CRASH)), stormy, adjusted, largest)
+
+
+def _looks_adjusted(falls: Floats) -> bool | None:
+    """The commonest split is 2-for-1, so unadjusted prices halve far more often than they fall by
+    a little more or less. Where they do not, a round ratio is usually a crash's by chance."""
+    distance = np.abs(falls + math.log(2)) / _NEAR[1]
     halved, beside = np.sum(distance < 1), np.sum((distance >= 1) & (distance < 2))
-    return bool(len(distance) - halved >= _FEWEST_FALLS and halved <= 1.5 * beside + 2)
+    if halved > 1.5 * beside + 2:
+        return False
+    return True if len(distance) - halved >= _FEWEST_FALLS else None
 
 
 def _worst(returns: Series, asset: int, market: Backdrop) -> tuple[float, Note] | None:
@@ -86,9 +97,11 @@ def _worst(returns: Series, asset: int, market: Backdrop) -> tuple[float, Note] 
     rows = np.flatnonzero(moves > max(math.log(JUMP_FACTOR), JUMP_DEVIATIONS * usual)).tolist()
     if not rows:
         return None
-    verdicts = {row: _verdict(logs, own, row, usual, market, len(rows) == 1) for row in rows}
+    verdicts = {row: _verdict(logs, own, row, usual, market, rows) for row in rows}
     row = max(rows, key=lambda row: (verdicts[row][0] != LARGE_MOVE, moves[row]))
     kind, why = verdicts[row]
+    if kind == SPLIT and market.largest.get(name, math.inf) < _AT_ONCE * moves[row]:
+        kind, why = LARGE_MOVE, "it took several of the data's periods, so it is taken as real"
     more = f", one of {len(rows)} large moves" if len(rows) > 1 else ""
     when = f"{'in' if returns.dates is None else 'on'} {moment(returns.dates, row)}"
     text = f"{name} jumps {series[row]:+,.1%} {when}{more}: {why}."
@@ -96,10 +109,10 @@ def _worst(returns: Series, asset: int, market: Backdrop) -> tuple[float, Note] 
 
 
 def _verdict(
-    logs: Floats, own: Floats, row: int, usual: float, market: Backdrop, alone: bool
+    logs: Floats, own: Floats, row: int, usual: float, market: Backdrop, jumps: list[int]
 ) -> tuple[str, str]:
     """The kind of note, and its reason. `own` are the log returns less the market's, and
-    `alone` says that the asset has no other large move."""
+    `jumps` are the rows of all the asset's large moves."""
     jump, known = float(own[row]), np.nan_to_num(own)
     near = float(np.clip(3 * usual, *_NEAR))
     if abs(jump) > math.log(_INCREDIBLE):
@@ -119,17 +132,25 @@ def _verdict(
             LARGE_MOVE,
             f"the market moved {math.expm1(typical):+.1%} too, so it is taken as real",
         )
-    if restless:
+    if restless or any(0 < abs(other - row) <= _AROUND for other in jumps):
         return LARGE_MOVE, "the periods around it are wild too, so it is taken as real"
     ratio = min(_SPLITS, key=lambda title: abs(abs(jump) - math.log(_SPLITS[title])))
-    is_round = abs(abs(jump) - math.log(_SPLITS[ratio])) < near
-    # Gains of a half and falls of a third are common, and a reverse split of 2 for 3 is not.
-    telling = _SPLITS[ratio] >= 2
-    if is_round and (telling and alone if market.adjusted else telling or jump < 0):
+    off = abs(abs(jump) - math.log(_SPLITS[ratio]))
+    is_round, is_third, alone = off < near, _SPLITS[ratio] < 2, len(jumps) == 1
+    if not is_third:
+        is_split = alone or not market.adjusted
+    elif market.adjusted is None:
+        # Shares often fall by a third, so that ratio tells little unless the fit is close.
+        is_split = jump < 0 and alone and off < _NEAR[0] and -jump > _CALM * usual
+    else:
+        is_split = jump < 0 and not market.adjusted  # a reverse split of 2 for 3 is rare
+    if is_round and is_split:
         ratio = ratio if jump < 0 else "-".join(ratio.split("-")[::-1]) + " reverse"
         return SPLIT, f"an unadjusted {ratio} split, perhaps"
     if jump > math.log(_RARE_GAIN):
         return WRONG_PRICE, "few shares gain so much, so a price is wrong, perhaps"
     if is_round and market.adjusted:
         return LARGE_MOVE, "the data looks adjusted for splits, so it is taken as real"
+    if is_round and is_third and jump < 0:
+        return LARGE_MOVE, "shares do fall so far, so it is taken as real, not as a 3-for-2 split"
     return LARGE_MOVE, "no split has that ratio and it does not come back, so it is taken as real"

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from portsel_gui.model.data.folding import LARGE_MOVE, SPLIT, WRONG_PRICE, ranked, suspects
@@ -26,6 +27,7 @@ LATER, ALL = slice(60, None), slice(None)
         ([(LATER, 0, 0.41)], LARGE_MOVE, "no split has that ratio"),
         ([(LATER, 0, 1.5)], LARGE_MOVE, "taken as real"),
         ([(LATER, ALL, 0.82), (LATER, 0, 0.5)], LARGE_MOVE, "the market moved"),
+        ([(slice(59, None), 0, 0.43), (LATER, 0, 0.2)], LARGE_MOVE, "wild too"),
         (
             [(slice(row, None), 0, 0.85) for row in range(57, 63)] + [(LATER, 0, 0.5 / 0.85)],
             LARGE_MOVE,
@@ -51,6 +53,30 @@ def test_a_round_ratio_is_chance_where_large_falls_are_common_and_halvings_are_n
 def test_a_crash_of_the_whole_market_and_its_index_is_no_warning():
     market = estimate(with_factors((LATER, ALL, 0.66)), benchmark="S0")
     assert not [note for note in market.notes if note.warning]
+
+
+def test_a_crash_is_real_in_a_file_of_three_indices():
+    notes = estimate(with_factors((LATER, ALL, 0.78), (LATER, 0, 0.5 / 0.78), assets=3)).notes
+    assert [note.kind for note in notes if note.asset] == [LARGE_MOVE]
+
+
+@pytest.mark.parametrize(("usual", "kind"), [(0.01, SPLIT), (0.05, LARGE_MOVE)])
+def test_a_fall_by_a_third_is_a_split_only_in_a_calm_share(usual, kind):
+    logs = np.random.default_rng(0).normal(0, 0.01, (120, 12))
+    logs[:, 0] *= usual / 0.01
+    logs[60, 0] = np.log(2 / 3)
+    notes = estimate(history(120, 12, values=np.exp(logs.cumsum(axis=0)))).notes
+    (note,) = [note for note in notes if note.asset == "S0"]
+    assert note.kind == kind and "3-for-2 split" in note.text
+
+
+@pytest.mark.parametrize(("weeks", "kind"), [(1, SPLIT), (3, LARGE_MOVE)])
+def test_a_halving_that_took_weeks_is_no_split_in_monthly_returns(weeks, kind):
+    months = history(120, 12).dates.astype("datetime64[M]")
+    first = int(np.flatnonzero(months == months[60])[0])
+    falls = [(slice(first + week, None), 0, 0.5 ** (1 / weeks)) for week in range(weeks)]
+    notes = estimate(with_factors(*falls), resample="monthly").notes
+    assert [note.kind for note in notes if note.asset == "S0"] == [kind]
 
 
 def test_leaving_out_the_suspects_makes_no_new_ones():
