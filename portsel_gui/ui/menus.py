@@ -37,7 +37,7 @@ class Menus:
         self._fill_run(bar.addMenu("&Run"))
         self._fill_view(bar.addMenu("&View"))
         self._fill_help(bar.addMenu("&Help"))
-        self.document.subscribe(Change.INPUTS | Change.SELECTION, self._enable)
+        self.document.subscribe(Change.INPUTS | Change.CHOICE | Change.SELECTION, self._enable)
         window.solving.background.changed.connect(self._enable)
         window.solving.changed.connect(self._enable)
         self._enable()
@@ -66,9 +66,10 @@ class Menus:
 
     def _fill_edit(self, menu: QMenu) -> None:
         window, document, add = self.window, self.document, partial(self._add, menu)
-        add("&Undo change to limits", document.undo, _Standard.Undo, lambda: document.steps.past)
+        add("&Undo", document.undo, _Standard.Undo, lambda: document.steps.past)
         redo = add("&Redo", document.redo, when=lambda: document.steps.future)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        menu.aboutToShow.connect(self._name_steps)
         menu.addSeparator()
         add("&Copy", _copy, _Standard.Copy, uses_inputs=False)
         add("&Paste data…", self._paste, _Standard.Paste)
@@ -150,6 +151,12 @@ class Menus:
     def _enable(self) -> None:
         for action, condition in self._conditions:
             action.setEnabled(bool(condition()))
+
+    def _name_steps(self) -> None:
+        steps = self.document.steps
+        for verb, stack in (("Undo", steps.past), ("Redo", steps.future)):
+            what = f" the change to {stack[-1].subject}" if stack else ""
+            self.actions[verb].setText(f"&{verb}{what}")
 
     def _has_data(self) -> bool:
         return self.document.source is not None

@@ -59,10 +59,12 @@ def check_inputs(walker):
     for name, value in rules.others.items():
         assert getattr(document.mandate, name) == value
     assert (document.mandate.risk_free, document.choice) == (rules.risk_free, walker.choice)
+    benchmark = document.market.benchmark
+    assert (benchmark and benchmark.name) == rules.benchmark
     assert list(document.kept) == walker.kept
-    for name, value in walker.own_returns.items():
+    for name, value in rules.own_returns.items():
         assert 52 * document.market.mean[document.market.position[name]] == pytest.approx(value)
-    assert walker.window.isWindowModified() or walker.window.saving.path or not walker.own_returns
+    assert walker.window.isWindowModified() or walker.window.saving.path or not rules.own_returns
 
 
 def check_result(walker):

@@ -44,7 +44,7 @@ def test_dragging_a_slider_solves_again_and_is_one_step(window):
     assert most_held(document) == 5
     assert document.previous is first
     assert len(window.centre.frontier_tab.frontier.drawn["Previous"]) == len(first.frontier.points)
-    window.menus.actions["Undo change to limits"].trigger()
+    window.menus.actions["Undo"].trigger()
     assert (document.mandate, slider.field.text()) == (first.mandate, "10")
     window.menus.actions["Redo"].trigger()
     assert document.mandate.max_assets == 5

@@ -13,7 +13,7 @@ from portsel_gui.model.mandate import Concentration, Mandate
 from portsel_gui.model.risk import MEASURES
 from tests.ui.driving import edit_cell, press_enter, settle, start_typing, wait_until, write_prices
 
-NAMES = list("ABCDEFGHIJKL")
+NAMES, INDICES = list("ABCDEFGHIJKL"), ["M", "N"]
 SECTORS = {name: f"Sector {at % 3}" for at, name in enumerate(NAMES[:9])}
 CHOICES = {"max_assets": (5, 6, 8), "min_weight": (1, 2.5, 5), "max_weight": (22, 35, 60)}
 OTHER_LIMITS = {
@@ -22,7 +22,7 @@ OTHER_LIMITS = {
     "max_trades": (None, 10),
     "min_trade": (0.0, 0.01),
 }
-RISKS = ("variance", "semivariance", "mad", "cvar")  # the data has no benchmark
+RISKS = ("variance", "semivariance", "mad", "cvar")  # those that need no benchmark
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Rules:
     shares: dict = field(default_factory=dict)
     risk_free: float = 0.0
     others: dict = field(default_factory=dict)  # by their names in the mandate
+    own_returns: dict = field(default_factory=dict)
+    benchmark: str | None = None
 
 
 class Walker:
@@ -41,13 +43,14 @@ class Walker:
         self.window, self.document, self.answers = window, window.document, answers
         self.choose_file, self.folder, self.random = choose_file, folder, random.Random(seed)
         self.rules = Rules({"max_assets": 10, "min_weight": 0.01, "max_weight": 0.9})
-        self.past, self.own_returns, self.kept = [], {}, []
+        self.past, self.kept = [], []  # of the rules, and the choice if a step changed it
         self.choice, self.weeks, self.seed = Choice("best-sharpe"), 100, seed
         self.actions = [
             *(self.type_limit, self.type_limit, self.mistype, self.cap_group, self.hold_shares),
             *(self.set_risk_free, self.set_own_return, self.stop, self.undo, self.select),
             *(self.keep, self.save, self.reopen, self.open_newer_prices, self.look_at_tab),
             *(self.choose, self.choose, self.choose_risk, self.set_other_limit),
+            *(self.choose_benchmark, self.undo),
         ]
         self.answers.expect(press_enter)
         self.window.open_paths([self._prices()])
@@ -106,12 +109,19 @@ class Walker:
         """A target of 1% is under any risk here, and one of 90% over any return."""
         goal, kind = self.window.inputs.goal, self.random.choice(KINDS)
         goal.kind.activated.emit(KINDS.index(kind))
+        self._note_choice()
         if kind.startswith("target"):
             typed = self.random.choice([1, 11, 14, 90])
             start_typing(goal.target, f"{typed}\r")
             assert goal.target.text() == f"{typed}%"
-        self.choice = self.document.choice
+        self._note_choice()
         assert self.choice.kind == kind
+
+    def choose_benchmark(self):
+        name = self.random.choice([None, *INDICES])
+        box = self.window.inputs.goal.benchmark
+        box.activated.emit(box.findData(f"series:{name}" if name else "none"))
+        self._change(benchmark=name)
 
     def choose_risk(self):
         risk = self.random.choice(RISKS)
@@ -137,7 +147,7 @@ class Walker:
 
         self.answers.expect(type_it)
         self.window.menus.actions["Estimates"].trigger()
-        self.own_returns[name] = value / 100
+        self._change(own_returns={**self.rules.own_returns, name: value / 100})
 
     def stop(self):
         self.type_limit()
@@ -145,8 +155,10 @@ class Walker:
         self.window.solving.stop()
 
     def undo(self):
-        self.window.menus.actions["Undo change to limits"].trigger()
-        self.rules = self.past.pop() if self.past else self.rules
+        self.window.menus.actions["Undo"].trigger()
+        if self.past:
+            self.rules, choice = self.past.pop()
+            self.choice = choice or self.choice
 
     def select(self):
         self.document.select([self.random.choice([0, *self.document.result.frontier.portfolios])])
@@ -186,8 +198,13 @@ class Walker:
 
     def _change(self, **parts):
         if (rules := replace(self.rules, **parts)) != self.rules:
-            self.past.append(self.rules)
+            self.past.append((self.rules, None))
             self.rules = rules
+
+    def _note_choice(self):
+        if self.document.choice != self.choice:
+            self.past.append((self.rules, self.choice))
+            self.choice = self.document.choice
 
     def _change_other(self, name, value):
         if value != self.rules.others.get(name, getattr(Mandate(), name)):
@@ -195,4 +212,6 @@ class Walker:
 
     def _prices(self):
         self.weeks += 5
-        return write_prices(self.folder / f"{self.weeks}.csv", NAMES, self.weeks, self.seed)
+        return write_prices(
+            self.folder / f"{self.weeks}.csv", NAMES + INDICES, self.weeks, self.seed
+        )

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from portsel_gui.files.tables.benchmark_file import BenchmarkFile
 
 SAMPLE_PATHS = (SAMPLE_PRICES,)
+_ESTIMATES = "the estimates"
 _MOST_ANSWERS = 6  # that a question can show as buttons
 
 
@@ -115,21 +116,24 @@ class Opening:
         assert source is not None
         options = {"read_options": source.read_options, "estimate_options": source.estimate_options}
         if chosen := self._run_import_dialog(source.paths, dataset=source.dataset, **options):
-            self._change_market(*chosen)
+            self.document.set_estimates(chosen[1], chosen[0], _ESTIMATES)
 
-    def estimate_again(self, parent: QWidget, **options: Any) -> None:
+    def estimate_again(self, parent: QWidget, subject: str = _ESTIMATES, **options: Any) -> None:
         """With other values for some of the EstimateOptions. Raises InputError."""
         assert self.document.source is not None
         if "own_returns" in options:
             options.setdefault("use_own_returns", True)
-        self.use_estimates(parent, replace(self.document.source.estimate_options, **options))
+        changed = replace(self.document.source.estimate_options, **options)
+        self.use_estimates(parent, changed, subject)
 
-    def use_estimates(self, parent: QWidget, options: EstimateOptions) -> None:
-        """Raises InputError, and then changes nothing."""
+    def use_estimates(
+        self, parent: QWidget, options: EstimateOptions, subject: str | None = _ESTIMATES
+    ) -> None:
+        """`subject` names the change for Undo. Raises InputError, and then changes nothing."""
         assert self.document.source is not None
         options = following_mandate(options, self.document.mandate)
         source = replace(self.document.source, estimate_options=options)
-        self._change_market(source, self.trial(parent, options))
+        self.document.set_estimates(self.trial(parent, options), source, subject)
 
     def trial(self, parent: QWidget, options: EstimateOptions) -> Market:
         """The market that these choices would give. Raises InputError."""
@@ -150,6 +154,7 @@ class Opening:
         )
         self.estimate_again(
             parent,
+            "the benchmark",
             benchmark=found.name or None,
             benchmark_history=found.history,
             benchmark_weights=found.weights,
@@ -191,7 +196,7 @@ class Opening:
             with problems_shown(self.window, "The expected returns were not updated"):
                 options = following_mandate(source.estimate_options, self.document.mandate)
                 if options is not source.estimate_options:
-                    self.use_estimates(self.window, options)
+                    self.use_estimates(self.window, options, subject=None)
 
     def _import(self, origin: tuple[Path, ...], **what: Any) -> None:
         what["carry"] = carry_over.first_estimates
@@ -261,16 +266,6 @@ class Opening:
         else:
             self.solving.run()
         self.saving.settle(path)
-
-    def _change_market(self, source: Source, market: Market) -> None:
-        document, old = self.document, self.document.market
-        document.set_market(market, source)
-        if old and old.periods_per_year != market.periods_per_year:
-            # Earlier steps count the horizon in other periods, so they cannot be restored.
-            document.reset_mandate(carry_over.carried_mandate(document.mandate, old, market))
-            document.set_settings(
-                carry_over.carried_settings(document.settings, old, market, document.mandate.risk)
-            )
 
 
 def _has_own_work(project: Project, source: Source, market: Market) -> bool:

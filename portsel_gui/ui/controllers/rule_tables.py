@@ -130,11 +130,12 @@ class RuleTables:
             if attachment is None:
                 return
             let_window_catch_up()
-            if attachment.own_returns:
-                self._use_own_returns(parent, path, attachment)
-            if attachment.market_weights:
-                self.opening.estimate_again(parent, market_weights=attachment.market_weights)
-            document.set_mandate(attachment.mandate)
+            with document.steps.one_step():
+                if attachment.own_returns:
+                    self._use_own_returns(parent, path, attachment)
+                if attachment.market_weights:
+                    self.opening.estimate_again(parent, market_weights=attachment.market_weights)
+                document.set_mandate(attachment.mandate)
             self.opening.solving.run_after_loading()
             say_done(self.window, f"Loaded {path.name}.")
 

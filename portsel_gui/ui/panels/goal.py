@@ -47,7 +47,7 @@ class GoalPanel(Section):
         self.body.setLayout(column(self._form))
         self._span: tuple[float, float] | None = None
         self.risk.activated.connect(self._choose_risk)
-        self.confidence.changed.connect(lambda level: document.edit_mandate(confidence=level))
+        self.confidence.changed.connect(lambda level: document.edit_goal(confidence=level))
         self.kind.activated.connect(lambda index: self._choose_kind(KINDS[index]))
         self.target.changed.connect(self._set_target)
         self.risk_free.changed.connect(document.set_risk_free)
@@ -160,7 +160,7 @@ class GoalPanel(Section):
         self._show()
 
     def _choose_risk(self, index: int) -> None:
-        self.document.edit_mandate(risk=list(MEASURES)[index])
+        self.document.edit_goal(risk=list(MEASURES)[index])
 
     def _choose_kind(self, kind: Kind) -> None:
         """A target starts as a round figure that the selected portfolio meets."""
@@ -168,21 +168,23 @@ class GoalPanel(Section):
         if kind == document.choice.kind or document.market is None:
             return
         if kind in PICKS:
-            document.choose(Choice(kind))
+            document.edit_goal(Choice(kind))
             return
         market, scale = document.market, self._scale(kind)
         found = found or _equal_weights(market)
         if kind == "target-risk":
             level = _level_of(found, market, document.mandate)
-            document.choose(Choice(kind, _rounded(level * scale, up=True) / scale))
+            document.edit_goal(Choice(kind, _rounded(level * scale, up=True) / scale))
         else:
-            document.choose(Choice(kind, _rounded(found.expected_return * scale, up=False) / scale))
+            document.edit_goal(
+                Choice(kind, _rounded(found.expected_return * scale, up=False) / scale)
+            )
         self.target.setFocus()
         self.target.selectAll()
 
     def _set_target(self, shown: float) -> None:
         if (kind := self.document.choice.kind) not in PICKS:
-            self.document.choose(Choice(kind, shown / self._scale(kind)))
+            self.document.edit_goal(Choice(kind, shown / self._scale(kind)))
 
 
 def _refusal(market: Market | None, risk: str) -> tuple[str, str]:

@@ -1,81 +1,34 @@
 """What the window is working on. It has no Qt in it: panels read it, change it and listen to it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from enum import Flag, auto
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from portsel_gui.model.backtest import Backtest, Realised, Schedule
 from portsel_gui.model.choice import Choice
-from portsel_gui.model.data.dataset import Dataset
-from portsel_gui.model.data.options import EstimateOptions, ReadOptions
 from portsel_gui.model.errors import PortselError
-from portsel_gui.model.frontier import Frontier, Point, Status
+from portsel_gui.model.frontier import Frontier, Point
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
-from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.trades import TradeSettings
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.state.carry_over import carried_mandate, carried_settings
+from portsel_gui.ui.state.changes import Change
+from portsel_gui.ui.state.document_state import DocumentState
 from portsel_gui.ui.state.result import Result
-from portsel_gui.ui.state.rule_edits import same_limits
-from portsel_gui.ui.state.undo import Step, UndoStack
-from portsel_gui.ui.state.units import Units
+from portsel_gui.ui.state.source import Source
+from portsel_gui.ui.state.steps import Step, forget_oldest_markets
+from portsel_gui.ui.state.undo import UndoStack
 
 __all__ = ["Change", "Document", "Result", "Source"]
 
 
-class Change(Flag):
-    MARKET = auto()
-    MANDATE = auto()
-    SETTINGS = auto()
-    UNITS = auto()  # the risk-free rate or the data's frequency
-    PROGRESS = auto()  # a snapshot of a run under way, or tighter bounds; the live views listen
-    RESULT = auto()  # a run ended, or the result was replaced or cleared
-    SELECTION = auto()
-    KEPT = auto()
-    TRADES = auto()
-    STATE = auto()  # `updating` or `problem`
-    CHOICE = auto()
-    BACKTESTS = auto()  # or their schedule
-    REALISED = auto()
-    INPUTS = MARKET | MANDATE | SETTINGS
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """The data behind the market, and the choices that made one of it."""
-
-    dataset: Dataset
-    read_options: ReadOptions = field(default_factory=ReadOptions)
-    estimate_options: EstimateOptions = field(default_factory=EstimateOptions)
-    paths: tuple[Path, ...] = ()  # none for a paste or a project
-
-
-class Document:
+class Document(DocumentState):
     """Read the attributes freely; change them only through the methods, which tell listeners."""
 
     def __init__(self) -> None:
-        self.source: Source | None = None
-        self.market: Market | None = None
-        self.mandate = Mandate()
-        self.settings = SolverSettings()
-        self.choice = Choice()  # the rule that selects a portfolio of each new result
-        self.result: Result | None = None
-        self.previous: Result | None = None  # the result before the last edit, to compare with
-        self.live: Result | None = None  # the newest snapshot of a run under way
-        self.active: int | None = None  # the point that run last worked on
-        self.selection: tuple[int, ...] = ()  # points of `result`; the last is the one shown
-        self.variant: Point | None = None  # shown in place of the selected point, if any
-        self.kept: Mapping[str, Point] = {}  # by the name given; each has a portfolio
-        self.trades = TradeSettings()
-        self.backtests: tuple[Backtest, ...] = ()
-        self.schedule = Schedule(from_cash=True)
-        self.realised: Realised | None = None
-        self.automatic = False  # the present result came of no action of the user's
-        self.updating = False  # a run on the present inputs is under way, or about to be
-        self.problem: PortselError | None = None  # why the present inputs cannot be solved
+        super().__init__()
         self.steps: UndoStack[Step] = UndoStack()
         self._before_edit: Result | None = None
         self._listeners: list[tuple[Change, Callable[[], None]]] = []
@@ -83,110 +36,47 @@ class Document:
     def subscribe(self, changes: Change, listener: Callable[[], None]) -> None:
         self._listeners.append((changes, listener))
 
-    @property
-    def risk_free(self) -> float:
-        """A fraction per year."""
-        return self.mandate.risk_free
-
-    @property
-    def units(self) -> Units:
-        """For the result while there is one, so that a stale result keeps its own scale."""
-        shown = self.result or self
-        return Units.of(shown.market, shown.mandate, self.risk_free)
-
-    @property
-    def stale(self) -> bool:
-        result = self.result
-        return result is not None and (
-            result.market is not self.market
-            or not same_limits(result.mandate, self.mandate)
-            or result.settings != self.settings
-        )
-
-    @property
-    def looks_stale(self) -> bool:
-        """A result about to be replaced is spared, or it would flicker while a slider moves."""
-        return self.stale and (self.live is not None or not self.updating)
-
-    @property
-    def choosing(self) -> bool:
-        """Whether the choice's exact portfolio is yet to be found on an up-to-date result."""
-        return self.result is not None and not self.stale and self.result.needs(self.choice)
-
-    @property
-    def selected_points(self) -> list[Point]:
-        """By rising index."""
-        points = self.result.frontier.points if self.result else ()
-        return [self.variant] if self.variant else [points[i] for i in sorted(self.selection)]
-
-    @property
-    def selected_point(self) -> Point | None:
-        if self.result is None or not self.selection:
-            return None
-        return self.variant or self.result.frontier.points[self.selection[-1]]
-
-    @property
-    def selected_portfolio(self) -> Portfolio | None:
-        point = self.selected_point
-        return point.portfolio if point else None
-
-    @property
-    def selected_titles(self) -> list[str]:
-        """The choices of which the selection is the exact portfolio, such as "least volatility"."""
-        if self.result is None or len(self.selection) != 1 or self.variant:
-            return []
-        named = [choice for choice, at in self.result.landmarks.items() if at in self.selection]
-        return [choice.title(self.result.mandate.risk) for choice in named]
-
-    @property
-    def watched_point(self) -> Point | None:
-        """The point that a run is working on, or else the selected one."""
-        if self.live and self.active is not None:
-            return self.live.frontier.points[self.active]
-        return self.selected_point
-
-    def unproved(self, selected_only: bool) -> list[int]:
-        """The points that a proof could work on."""
-        if self.result is None or self.stale or (selected_only and self.variant):
-            return []
-        points = self.result.frontier.points
-        chosen = self.selection if selected_only else range(len(points))
-        return [i for i in chosen if points[i].status not in (Status.OPTIMAL, Status.INFEASIBLE)]
-
     def set_market(self, market: Market | None, source: Source | None = None) -> None:
-        """The result stays, stale, only if it is about the same assets and the same periods."""
-        old, self.market, self.previous, self.live = self.market, market, None, None
-        changes = Change.MARKET | Change.UNITS
-        if not (source and self.source and source.dataset is self.source.dataset):
-            self.backtests, changes = (), changes | Change.BACKTESTS
-        self.source, self._before_edit = source, None
-        if old and market:
-            periods = (old.periods_per_year, market.periods_per_year)
-            self.choice = self.choice.at_frequency(*periods, self.mandate.risk)
-        if not (old and market and _same_assets_and_periods(old, market)):
-            self.result, self.selection, self.variant = None, (), None
-            changes |= Change.RESULT | Change.SELECTION
-        self._tell(changes)
+        """Other data, with nothing to undo."""
+        self.steps.clear()
+        self._tell(self._take_market(market, source))
 
-    def set_mandate(self, mandate: Mandate, choice: Choice | None = None) -> None:
+    def set_estimates(self, market: Market, source: Source, subject: str | None) -> None:
+        """Another market from the same files. With no `subject`, it is part of the last step."""
+        if source == self.source:
+            return
+        old, mandate = self.market, self.mandate
+        if subject:
+            self._record(subject)
+        if old and old.periods_per_year != market.periods_per_year:
+            mandate = carried_mandate(mandate, old, market)
+        self._apply(mandate, market, source)
+
+    def set_mandate(
+        self, mandate: Mandate, choice: Choice | None = None, subject: str = "the limits"
+    ) -> None:
         """A choice that comes with the limits is undone with them."""
         if mandate != self.mandate or choice not in (None, self.choice):
-            if self.steps.record(self._step(choice)):
-                self._before_edit = self.result
-            self._change_mandate(mandate, choice)
+            self._record(subject, choice)
+            self._apply(mandate, self.market, self.source, choice)
 
     def reset_mandate(self, mandate: Mandate) -> None:
         """Starts afresh, with nothing to undo."""
         self.steps.clear()
-        self._restore(Step(mandate))
+        self._before_edit = self.result
+        self._tell(self._take_mandate(mandate) | Change.MANDATE)
 
     def undo(self) -> None:
         if self.steps.past:
-            self._restore(self.steps.undo(self._step(self.steps.past[-1].choice)))
+            self._restore(self.steps.past[-1], self.steps.undo)
 
     def redo(self) -> None:
         if self.steps.future:
-            self._restore(self.steps.redo(self._step(self.steps.future[-1].choice)))
+            self._restore(self.steps.future[-1], self.steps.redo)
+
+    def edit_goal(self, choice: Choice | None = None, **fields: Any) -> None:
+        """The choice of portfolio, or the mandate's fields that say what counts as risk."""
+        self.set_mandate(replace(self.mandate, **fields), choice, "the goal")
 
     def edit_mandate(self, **fields: Any) -> None:
         self.set_mandate(replace(self.mandate, **fields))
@@ -201,7 +91,7 @@ class Document:
         self.set_settings(replace(self.settings, **fields))
 
     def set_risk_free(self, per_year: float) -> None:
-        self.edit_mandate(risk_free=per_year)
+        self.edit_goal(risk_free=per_year)
 
     def choose(self, choice: Choice) -> None:
         """The nearest point is selected at once, until the exact portfolio has been found."""
@@ -279,15 +169,55 @@ class Document:
             self.realised = realised
             self._tell(Change.REALISED)
 
-    def _step(self, new_choice: Choice | None) -> Step:
-        return Step(self.mandate, self.choice if new_choice else None)
+    def _step(self, subject: str, new_choice: Choice | None) -> Step:
+        choice = self.choice if new_choice else None
+        return Step(subject, self.mandate, self.market, self.source, choice)
 
-    def _restore(self, step: Step) -> None:
+    def _record(self, subject: str, new_choice: Choice | None = None) -> None:
+        if self.steps.record(self._step(subject, new_choice)):
+            self._before_edit = self.result
+            forget_oldest_markets(self.steps.past)
+
+    def _restore(self, step: Step, swap: Callable[[Step], Step]) -> None:
+        swap(self._step(step.subject, step.choice))
         self._before_edit = self.result
-        self._change_mandate(*step)
+        self._apply(step.mandate, step.market, step.source, step.choice)
 
-    def _change_mandate(self, mandate: Mandate, choice: Choice | None) -> None:
-        changes = Change.MANDATE
+    def _apply(
+        self,
+        mandate: Mandate,
+        market: Market | None,
+        source: Source | None,
+        choice: Choice | None = None,
+    ) -> None:
+        """Listeners are told once both stand: the new market may not fit the old mandate."""
+        old, changes = self.market, Change(0)
+        if market is not old:
+            changes = self._take_market(market, source)
+        if old and market and old.periods_per_year != market.periods_per_year:
+            self.settings = carried_settings(self.settings, old, market, self.mandate.risk)
+            changes |= Change.SETTINGS
+        self._tell(changes | self._take_mandate(mandate))
+        if choice:
+            self.choose(choice)
+
+    def _take_market(self, market: Market | None, source: Source | None) -> Change:
+        """The result stays, stale, only if it is about the same assets and the same periods."""
+        old, self.market, self.previous, self.live = self.market, market, None, None
+        changes = Change.MARKET | Change.UNITS
+        if not (source and self.source and source.dataset is self.source.dataset):
+            self.backtests, changes = (), changes | Change.BACKTESTS
+        self.source, self._before_edit = source, None
+        if old and market:
+            periods = (old.periods_per_year, market.periods_per_year)
+            self.choice = self.choice.at_frequency(*periods, self.mandate.risk)
+        if not (old and market and _same_assets_and_periods(old, market)):
+            self.result, self.selection, self.variant = None, (), None
+            changes |= Change.RESULT | Change.SELECTION
+        return changes
+
+    def _take_mandate(self, mandate: Mandate) -> Change:
+        changes = Change.MANDATE if mandate != self.mandate else Change(0)
         if (mandate.risk_free, mandate.risk) != (self.risk_free, self.mandate.risk):
             changes |= Change.UNITS
         self.mandate, result = mandate, self.result
@@ -295,9 +225,7 @@ class Document:
             self.result = moved
             self._follow_choice(result)
             changes |= Change.RESULT | Change.SELECTION
-        self._tell(changes)
-        if choice:
-            self.choose(choice)
+        return changes
 
     def _follow_choice(self, old: Result | None) -> None:
         """Points selected beside the choice's stay so, while all their targets are still there."""

@@ -1,21 +1,13 @@
 """Undo and redo over immutable values."""
 
 from collections import deque
-from typing import Generic, NamedTuple, TypeVar
-
-from portsel_gui.model.choice import Choice
-from portsel_gui.model.mandate import Mandate
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Generic, TypeVar
 
 Value = TypeVar("Value")
 
 _MOST_STEPS = 200
-
-
-class Step(NamedTuple):
-    """What Undo brings back."""
-
-    mandate: Mandate
-    choice: Choice | None = None  # if it changed with the limits
 
 
 class UndoStack(Generic[Value]):
@@ -31,6 +23,14 @@ class UndoStack(Generic[Value]):
 
     def end_gesture(self) -> None:
         self._in_gesture = False
+
+    @contextmanager
+    def one_step(self) -> Iterator[None]:
+        self.begin_gesture()
+        try:
+            yield
+        finally:
+            self.end_gesture()
 
     def record(self, before: Value) -> bool:
         """Whether this change begins a new step."""
