@@ -72,8 +72,8 @@ class Portfolio:
 
 
 def held_portfolio(market: Market, limits: Limits) -> Portfolio:
-    """The current holdings. Keeping them trades nothing, so they pay no costs."""
-    current = limits.trading.current
+    """The current holdings that the data covers. Keeping them trades nothing, so costs nothing."""
+    current = limits.trading.covered
     found = Portfolio.from_weights(market, current, limits)
     earned = found.expected_return + limits.trading.cost_per_period(current)
     return replace(found, expected_return=earned)

@@ -32,6 +32,11 @@ class Trading:
     def has_costs(self) -> bool:
         return bool(self.cost.any() or self.sold_outside_cost)
 
+    @property
+    def covered(self) -> Floats:
+        """`current`, as if what the market lacks were not held. Left in, it would pass for cash."""
+        return self.current / (1 - self.sold_outside) if self.current.any() else self.current
+
     def turnover(self, weights: Floats) -> float:
         return float(self.turnovers(weights[None])[0])
 

@@ -8,9 +8,11 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu
 
 from portsel_gui.ui.dialogs.help import show_about
+from portsel_gui.ui.dialogs.messages import say_done
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state.document import Change
+from portsel_gui.ui.state.limit_entries import without_limits
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.widgets.basics import plain_title
 from portsel_gui.ui.widgets.entries import commit_typing
@@ -44,6 +46,7 @@ class Menus:
 
     def _fill_file(self, menu: QMenu) -> None:
         window, add = self.window, partial(self._add, menu)
+        add("&New project…", partial(window.opening.ask, afresh=True), _Standard.New)
         add("&Open…", window.opening.ask, _Standard.Open)
         add("Open &folder…", window.opening.ask_for_folder)
         self.recent = menu.addMenu("Open &recent")
@@ -66,8 +69,8 @@ class Menus:
 
     def _fill_edit(self, menu: QMenu) -> None:
         window, document, add = self.window, self.document, partial(self._add, menu)
-        add("&Undo", document.undo, _Standard.Undo, lambda: document.steps.past)
-        redo = add("&Redo", document.redo, when=lambda: document.steps.future)
+        add("&Undo", self._undo, _Standard.Undo, lambda: document.steps.past)
+        redo = add("&Redo", self._redo, when=lambda: document.steps.future)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         menu.aboutToShow.connect(self._name_steps)
         menu.addSeparator()
@@ -84,6 +87,7 @@ class Menus:
         add("&Group limits…", panel.edit_groups, "Ctrl+G")
         add("Sco&re limits…", panel.edit_scores)
         add("&Current holdings…", panel.edit_holdings, "Ctrl+U")
+        add("Remove all li&mits", self._remove_limits)
         menu.addSeparator()
         add("Load &sectors or asset rules…", tables.load_assets)
         add("Load group &limits…", tables.load_groups)
@@ -151,6 +155,21 @@ class Menus:
     def _enable(self) -> None:
         for action, condition in self._conditions:
             action.setEnabled(bool(condition()))
+
+    def _undo(self) -> None:
+        if past := self.document.steps.past:
+            subject = past[-1].subject
+            self.document.undo()
+            say_done(self.window, f"Undid the change to {subject}.")
+
+    def _redo(self) -> None:
+        if future := self.document.steps.future:
+            subject = future[-1].subject
+            self.document.redo()
+            say_done(self.window, f"Made the change to {subject} again.")
+
+    def _remove_limits(self) -> None:
+        self.document.set_mandate(without_limits(self.document.mandate))
 
     def _name_steps(self) -> None:
         steps = self.document.steps

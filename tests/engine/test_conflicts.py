@@ -136,6 +136,11 @@ YIELDS = {"yield": {name: i / 1000 for i, name in enumerate(MARKET.names)}}
             "allow 3 trades",
         ),
         (
+            Mandate(assets=HELD, max_trades=2, max_assets=20, min_assets=6, min_weight=0.01),
+            "trades; the most is 2.",
+            "To meet the other limits too, ",
+        ),
+        (
             Mandate(max_weight=0.1, min_trade=0.2),
             "These cannot hold together: no position over 10%; no trade under 20%.",
             "Raise the largest position to 20%, or lower the smallest trade to 10%.",

@@ -93,7 +93,7 @@ def _entry(table: FigureTable, limits: Limits, name: str, kept: bool, found: Por
 
 
 def _current(table: FigureTable, limits: Limits) -> Entry:
-    entry = _bought(table, limits, CURRENT, False, limits.trading.current)
+    entry = _bought(table, limits, CURRENT, False, limits.trading.covered)
     return replace(entry, measured=table.of(held_portfolio(table.market, limits)), turnover=0.0)
 
 
@@ -145,12 +145,13 @@ def _kept_notes(market: Market, kept: Mapping[str, Portfolio], entries: list[Ent
 
 def _current_notes(market: Market, mandate: Mandate, limits: Limits) -> list[str]:
     notes = []
-    cash = 1 - float(limits.trading.current.sum()) - limits.trading.sold_outside
+    cash = 1 - float(limits.trading.covered.sum())
     if limits.trading.current.any() and cash > 1e-6 and not limits.trading.cash_return:
         notes.append(f"{CURRENT} has {percent(round(cash, 4))} in cash, which earns nothing here.")
     if outside := unknown_holdings(market, mandate):
         notes.append(
-            f"{CURRENT} is shown without {count(len(outside), 'holding')} that the data lacks: "
+            f"{CURRENT} is the {percent(1 - sum(outside.values()), 3)} of the fund that the data "
+            f"covers, scaled to 100%. It lacks {count(len(outside), 'holding')}: "
             f"{listing(list(outside), 3)}."
         )
     return notes

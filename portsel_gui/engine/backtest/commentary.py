@@ -18,6 +18,7 @@ from portsel_gui.engine.backtest.statistics import (
 from portsel_gui.model.backtest import Backtest, Happening, Rule
 from portsel_gui.model.choice import Choice, level_title
 from portsel_gui.model.data.periods import PERIOD_NOUNS
+from portsel_gui.model.mandate import Concentration
 from portsel_gui.model.market import Note
 from portsel_gui.model.risk import MEASURES
 from portsel_gui.model.wording import count, listing, percent
@@ -61,8 +62,9 @@ def rule_details(rule: Rule) -> str:
         sized and f"positions of {percent(mandate.min_weight)} to {percent(mandate.max_weight)}",
         mandate.groups and count(len(mandate.groups), "group limit"),
         mandate.score_limits and count(len(mandate.score_limits), "score limit"),
-        mandate.concentration and "large positions capped",
-        mandate.most_cash and f"cash up to {percent(mandate.most_cash)}",
+        mandate.concentration and _concentration(mandate.concentration, mandate.max_weight),
+        mandate.most_cash
+        and f"cash of {percent(mandate.min_cash)} to {percent(mandate.most_cash)}",
         mandate.max_turnover is not None and f"turnover at most {percent(mandate.max_turnover)}",
         mandate.max_trades is not None and f"at most {count(mandate.max_trades, 'trade')}",
         mandate.min_trade and f"no trade under {percent(mandate.min_trade)}",
@@ -158,6 +160,10 @@ def history_of(backtest: Backtest) -> list[tuple[str, str, str]]:
     failed = (each for each in backtest.rebalances if each.failure)
     rows += [(each.period, "", f"Holdings kept. {each.failure}") for each in failed]
     return [(backtest.moment(period), assets, text) for period, assets, text in sorted(rows)]
+
+
+def _concentration(rule: Concentration, largest: float) -> str:
+    return f"the {'/'.join(f'{100 * x:.4g}' for x in (rule.threshold, largest, rule.total))} rule"
 
 
 def _verdict(line: Line, other: Line) -> str:

@@ -35,6 +35,8 @@ _USUAL_KINDS: dict[type, type] = {
     Unscored: Excluded,
 }
 
+HAS_AMOUNT = MaxTurnover | MaxTrades | OnScore  # the limits that `amount_needed` can explain
+
 
 def as_a_sum(only: Constraints, conflict: Sequence[Limit]) -> str | None:
     """`only` holds the conflict's rules and no others."""
@@ -76,7 +78,7 @@ def as_a_sum(only: Constraints, conflict: Sequence[Limit]) -> str | None:
 def amount_needed(diagnosis: Diagnosis, conflict: Sequence[Limit]) -> str | None:
     """For a limit on trading or on a score: what the conflict's other rules ask of it."""
     for rule in reversed(conflict):
-        if not isinstance(rule, MaxTurnover | MaxTrades | OnScore):
+        if not isinstance(rule, HAS_AMOUNT):
             continue
         others = [other for other in conflict if other is not rule]
         if (needed := diagnosis.loosened(rule, others)) is None:

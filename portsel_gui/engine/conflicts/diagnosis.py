@@ -30,6 +30,7 @@ class Diagnosis:
 
     def __init__(self, market: Market, limits: Limits, stop: StopFlag) -> None:
         self._market, self._stop = market, stop
+        self._loosened: dict[tuple[Limit, ...], ValueLimit | None] = {}
         self.rules = [rule for rule in limits.rules if isinstance(rule, ValueLimit | AssetLimit)]
         given, free = limits.constraints, replace(limits.trading, sold_outside_cost=0.0)
         token = MinPosition(market, _TOKEN_WEIGHT, given.low >= _TOKEN_WEIGHT, given.required)
@@ -71,7 +72,12 @@ class Diagnosis:
 
     def loosened(self, rule: ValueLimit, others: Sequence[Limit]) -> ValueLimit | None:
         """The rule with the least change to its value that lets it hold with the others."""
+        key = (rule, *others)
+        if key not in self._loosened:
+            self._loosened[key] = self._bisected(rule, others)
+        return self._loosened[key]
 
+    def _bisected(self, rule: ValueLimit, others: Sequence[Limit]) -> ValueLimit | None:
         def at(steps: int) -> ValueLimit:
             return replace(rule, value=steps / rule.steps)
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from portsel_gui.engine.conflicts.arithmetic import amount_needed, as_a_sum
+from portsel_gui.engine.conflicts.arithmetic import HAS_AMOUNT, amount_needed, as_a_sum
 from portsel_gui.engine.conflicts.diagnosis import Diagnosis
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.model.errors import LimitsConflict
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.limits.base import AssetLimit, Limit, ValueLimit
 from portsel_gui.model.market import Market
+from portsel_gui.model.wording import capitalised
 
 _MOST_WAYS_OUT = 4
 
@@ -39,8 +40,23 @@ def _ways_out(diagnosis: Diagnosis, conflict: list[Limit], narrow: list[Limit]) 
         ways = [way for rule, named in pairs if (way := _way_out(diagnosis, rule, named, scope))]
         if ways:
             text = ", or ".join(ways)
-            return f"{text[0].upper()}{text[1:]}.{afterword}"
+            if not afterword and _others_ask_more(diagnosis, conflict):
+                text = f"to meet the other limits too, {text}"
+            return f"{capitalised(text)}.{afterword}"
     return "Loosen or remove one of them."
+
+
+def _others_ask_more(diagnosis: Diagnosis, conflict: list[Limit]) -> bool:
+    """Whether the way out has another figure than the one that the cause says is needed."""
+    for rule in conflict:
+        if isinstance(rule, HAS_AMOUNT):
+            own, whole = (
+                diagnosis.loosened(rule, [other for other in scope if other is not rule])
+                for scope in (conflict, diagnosis.rules)
+            )
+            if own and whole and own.value != whole.value:
+                return True
+    return False
 
 
 def _way_out(diagnosis: Diagnosis, rule: Limit, named: Limit, scope: Sequence[Limit]) -> str | None:

@@ -55,11 +55,13 @@ class Opening:
         follow = partial(QTimer.singleShot, 0, window, self._follow_mandate)
         document.subscribe(Change.MANDATE | Change.MARKET, follow)
 
-    def ask(self) -> None:
+    def ask(self, afresh: bool = False) -> None:
+        """Unless `afresh`, the limits and all else that fits come along to new data."""
         from portsel_gui.ui.importing.dialog import FILE_FILTER
 
         kinds = FILE_FILTER.replace(" (", f" and projects (*{SUFFIX} ", 1) + ";;All files (*)"
-        self.open_paths(ask_open_paths(self.window, "Open", kinds))
+        title = "Open the prices for a new project" if afresh else "Open"
+        self.open_paths(ask_open_paths(self.window, title, kinds), afresh)
 
     def ask_for_folder(self) -> None:
         if folder := ask_folder(self.window, "Open a folder with one file for each asset"):
@@ -75,7 +77,7 @@ class Opening:
             text = "Copy a table in your spreadsheet first, with its names and dates."
             show_problem(self.window, "Nothing to paste", text)
 
-    def open_paths(self, paths: Sequence[Path]) -> None:
+    def open_paths(self, paths: Sequence[Path], afresh: bool = False) -> None:
         if not paths:
             return
         from portsel_gui.files.project import is_project
@@ -90,7 +92,7 @@ class Opening:
                 self.load_project(projects[0], projects[0])
                 preferences.add_recent_file(projects[0])
             elif not projects:
-                self._import(tuple(paths), paths=tuple(paths))
+                self._import(tuple(paths), afresh, paths=tuple(paths))
 
     def load_project(self, file: Path, belongs_to: Path | None) -> None:
         """Raises InputError. The saved frontier is kept as it is, with its proofs."""
@@ -198,14 +200,18 @@ class Opening:
                 if options is not source.estimate_options:
                     self.use_estimates(self.window, options, subject=None)
 
-    def _import(self, origin: tuple[Path, ...], **what: Any) -> None:
+    def _import(self, origin: tuple[Path, ...], afresh: bool = False, **what: Any) -> None:
+        old = self.document.source
+        afresh = afresh or old is None or (self.on_sample and not self.saving.modified)
         what["carry"] = carry_over.first_estimates
-        if (old := self.document.source) and not (self.on_sample and not self.saving.modified):
+        if old and not afresh:
             what["carry"] = partial(carry_over.carried_estimates, old.estimate_options, old.dataset)
-        chosen = self._run_import_dialog(origin, **what)
-        if chosen and (self._all_carries_to(chosen[1]) or self.saving.may_discard()):
-            source, market = chosen
-            project = self._carried_project(source, market)
+        if (chosen := self._run_import_dialog(origin, **what)) is None:
+            return
+        source, market = chosen
+        if (not afresh and self._all_carries_to(market)) or self.saving.may_discard():
+            fresh = Project(source.dataset, mandate=carry_over.first_mandate(market))
+            project = fresh if afresh else self._carried_project(fresh, market)
             self.start_work(project, market, source)
             self.saving.settle(None, modified=_has_own_work(project, source, market))
             if len(origin) == 1:
@@ -240,11 +246,9 @@ class Opening:
         source = self.document.source
         return source is not None and source.paths == SAMPLE_PATHS
 
-    def _carried_project(self, source: Source, market: Market) -> Project:
+    def _carried_project(self, fresh: Project, market: Market) -> Project:
         document, old = self.document, self.document.market
-        fresh = Project(source.dataset, mandate=carry_over.first_mandate(market))
-        if old is None or (self.on_sample and not self.saving.modified):
-            return fresh
+        assert old is not None
         present, risk = project_of(document), document.mandate.risk
         return replace(
             replace(present, results=None) if carry_over.shares_assets(old, market) else fresh,

@@ -21,6 +21,7 @@ from portsel_gui.ui.dialogs.messages import Cancelled, choose, problems_shown, s
 from portsel_gui.ui.dialogs.waiting import let_window_catch_up, wait_for
 from portsel_gui.ui.importing.choices import in_words
 from portsel_gui.ui.state.document import Document
+from portsel_gui.ui.state.rule_edits import asking_again
 from portsel_gui.ui.state.units import Units
 
 if TYPE_CHECKING:
@@ -75,6 +76,8 @@ class RuleTables:
 
         def read(reading: TableReading, amounts: str | None) -> tuple[Attachment, Outcome]:
             attachment = holdings_from(reading, market, mandate, amounts)
+            asking = asking_again(market, mandate, market, attachment.mandate)
+            attachment = replace(attachment, mandate=asking)
             return attachment, holdings_outcome(attachment, market)
 
         self._preview(path, parent, "current holdings", HOLDINGS, read)

@@ -170,6 +170,8 @@ class Solving(QObject):
             # Back at the result's own inputs, as after Undo: another run would lose its proofs.
             if not self.proving:
                 self.cancel()
+            if document.result and document.problem:
+                self.reported.emit(run_summary(document.result.frontier), 0.0)
             document.set_state(self._soon.isActive(), None)
             return
         if not self.follows:

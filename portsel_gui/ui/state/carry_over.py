@@ -10,6 +10,7 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.risk import risk_measure
 from portsel_gui.model.settings import SolverSettings
+from portsel_gui.ui.state.rule_edits import asking_again
 
 SAMPLE_LIMITS = Mandate(max_assets=10, min_weight=0.02, max_weight=0.25)
 _FIRST_LIMITS = Mandate(max_assets=10, min_weight=0.01)
@@ -34,6 +35,7 @@ def carried_mandate(mandate: Mandate, old: Market, new: Market) -> Mandate:
     """Rules by name stay if the markets have an asset in common; the horizon keeps its length."""
     if not shares_assets(old, new):
         mandate = replace(mandate, **{name: getattr(Mandate(), name) for name in _BY_ASSET})
+    mandate = asking_again(old, mandate, new, mandate)
     try:
         risk_measure(new, mandate)
     except InputError:  # such as tracking, with no benchmark

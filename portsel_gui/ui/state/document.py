@@ -17,6 +17,7 @@ from portsel_gui.ui.state.carry_over import carried_mandate, carried_settings
 from portsel_gui.ui.state.changes import Change
 from portsel_gui.ui.state.document_state import DocumentState
 from portsel_gui.ui.state.result import Result
+from portsel_gui.ui.state.rule_edits import asking_again
 from portsel_gui.ui.state.source import Source
 from portsel_gui.ui.state.steps import Step, forget_oldest_markets
 from portsel_gui.ui.state.undo import UndoStack
@@ -50,6 +51,8 @@ class Document(DocumentState):
             self._record(subject)
         if old and old.periods_per_year != market.periods_per_year:
             mandate = carried_mandate(mandate, old, market)
+        elif old:
+            mandate = asking_again(old, mandate, market, mandate)
         self._apply(mandate, market, source)
 
     def set_mandate(

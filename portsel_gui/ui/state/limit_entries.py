@@ -8,7 +8,7 @@ from typing import Any, Literal
 from portsel_gui.model.holdings.positions import current_weights
 from portsel_gui.model.mandate import Concentration, Mandate
 from portsel_gui.model.market import Market
-from portsel_gui.model.wording import count
+from portsel_gui.ui.state.limit_summaries import counted, groups_summary, scores_summary
 from portsel_gui.ui.state.rule_edits import has_own_limits, with_asset_rules, with_cash_bound
 
 UCITS_LARGEST = 0.1
@@ -66,6 +66,7 @@ class Entry:
     clear: Callable[[Mandate], Mandate] | None = None
     tick: Callable[[Mandate], str] | None = None  # the caption, if a tick box turns it on and off
     tip: str = ""
+    example: str = ""  # beside its title, in the list of limits to add
 
     def in_use(self, mandate: Mandate) -> bool:
         if self.summary:
@@ -121,10 +122,6 @@ def _ucits_caption(mandate: Mandate) -> str:
     if strict and largest <= UCITS_LARGEST:
         return f"UCITS {figures} rule"
     return f"{figures} rule (not UCITS)"
-
-
-def _counted(number: int, noun: str) -> str:
-    return count(number, noun) if number else ""
 
 
 def _without_asset_limits(mandate: Mandate) -> Mandate:
@@ -268,20 +265,22 @@ ENTRIES = (
         "Groups",
         fields=("groups",),
         editor="groups",
-        summary=lambda mandate: _counted(len(mandate.groups), "limit"),
+        example="sector, region",
+        summary=groups_summary,
         tip="Caps, floors and active weights for sectors, regions and the like.",
     ),
     Entry(
         "Scores",
         fields=("score_limits",),
         editor="scores",
-        summary=lambda mandate: _counted(len(mandate.score_limits), "limit"),
+        example="ESG, yield",
+        summary=scores_summary,
         tip="Limits on a weighted average, such as ESG, carbon, yield or duration.",
     ),
     Entry(
         "Per asset",
         editor="assets",
-        summary=lambda m: _counted(sum(map(has_own_limits, m.assets.values())), "rule"),
+        summary=lambda m: counted(sum(map(has_own_limits, m.assets.values())), "rule"),
         clear=_without_asset_limits,
         tip="Required and excluded assets, and limits of their own.",
     ),
@@ -295,3 +294,14 @@ ENTRIES = (
         f"{UCITS_FEWEST} holdings. Each asset counts as its own issuer.",
     ),
 )
+
+
+def without_limits(mandate: Mandate) -> Mandate:
+    """The goal, the holdings and the assets' groups and scores are no limits, and stay."""
+    for entry in ENTRIES:
+        mandate = entry.removed(mandate)
+    return mandate
+
+
+def removed_limits(before: Mandate, after: Mandate) -> list[str]:
+    return [entry.title for entry in ENTRIES if entry.in_use(before) and not entry.in_use(after)]

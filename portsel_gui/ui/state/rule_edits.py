@@ -18,6 +18,7 @@ from portsel_gui.model.holdings.positions import (
 )
 from portsel_gui.model.mandate import AssetRule, GroupLimit, Mandate, ScoreLimit
 from portsel_gui.model.market import Market
+from portsel_gui.model.trading import unknown_holdings
 from portsel_gui.model.wording import percent
 
 NO_RULE = AssetRule()
@@ -120,6 +121,14 @@ def keeping_cash(market: Market, mandate: Mandate) -> Mandate:
     cash = round((1 - sum(held.values())) / managed, 9) if held and managed > 0 else 0.0
     most = math.ceil(round(100 * cash, 7)) / 100
     return replace(mandate, max_cash=most) if cash > mandate.most_cash else mandate
+
+
+def asking_again(old_market: Market, old: Mandate, market: Market, mandate: Mandate) -> Mandate:
+    """To sell or set aside what the data lacks was said of certain holdings, and of no others."""
+    answered = unknown_holdings(old_market, old).keys()
+    if unknown_holdings(market, mandate).keys() <= answered:
+        return mandate
+    return replace(mandate, unknown_holdings="refuse")
 
 
 def same_limits(one: Mandate, other: Mandate) -> bool:

@@ -96,7 +96,7 @@ def point_readout(units: Units, point: Point, measured: Measured) -> str:
 def run_summary(frontier: Frontier, proving: bool = False) -> str:
     statuses, found = Counter(point.status for point in frontier.points), len(frontier.portfolios)
     parts = [count(found, "portfolio") + ("" if proving else f" in {frontier.seconds:.2f} s")]
-    if found:
+    if statuses[Status.OPTIMAL]:
         parts.append(f"{statuses[Status.OPTIMAL]:,} proved optimal")
     parts += [
         f"{count(statuses[status], 'target')} {text}"
