@@ -9,6 +9,7 @@ from pathlib import Path
 from portsel_gui.engine.estimation.estimate import estimate_market
 from portsel_gui.files.market_data.formats.sources import TABLE_SUFFIXES, as_paths
 from portsel_gui.files.market_data.read import Paths, read_dataset, read_pasted
+from portsel_gui.files.paths import real_path
 from portsel_gui.files.tables.attachment import NameMatcher
 from portsel_gui.files.tables.benchmark_file import read_benchmark
 from portsel_gui.files.tables.view_table import read_view_table
@@ -108,7 +109,7 @@ def naming_path(paths: Paths) -> Iterator[None]:
         yield
     except InputError as error:
         given = as_paths(paths)
-        if len(given) == 1 and error.file == given[0].resolve().name:
+        if len(given) == 1 and error.file == real_path(given[0]).name:
             InputError.__init__(
                 error, error.cause, error.remedy, file=str(given[0]), place=error.place
             )

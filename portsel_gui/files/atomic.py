@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, BinaryIO, cast
 
+from portsel_gui.files.paths import real_path
 from portsel_gui.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -146,7 +147,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _writable_target(path: PathLike) -> Path:
-    target = Path(os.path.realpath(path))  # a link keeps pointing at the file
+    target = real_path(path)  # a link keeps pointing at the file
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise OSError(errno.EISDIR, "It is a folder")
     if target.exists() and not os.access(target, os.W_OK):

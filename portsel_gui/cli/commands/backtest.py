@@ -18,6 +18,7 @@ from portsel_gui.engine.backtest import commentary, tables
 from portsel_gui.engine.backtest.run import run_backtest
 from portsel_gui.files.export.backtest import write_backtest_returns, write_backtest_weights
 from portsel_gui.files.export.csv_writer import Destination
+from portsel_gui.files.paths import real_path
 from portsel_gui.files.project import is_project, save_project
 from portsel_gui.model.backtest import Backtest, Rule, Schedule
 from portsel_gui.model.data.faults import FAULT_KIND
@@ -148,8 +149,8 @@ def _checked_outputs(args: argparse.Namespace) -> Destination:
     if args.save:
         output.check_project_path(args)
     if args.weights_out:
-        others = [Path(path).resolve() for path in (args.out, args.save) if path]
-        if Path(args.weights_out).resolve() in others:
+        others = [real_path(path) for path in (args.out, args.save) if path]
+        if real_path(args.weights_out) in others:
             cause = "--weights-out names the same file as another output."
             raise InputError(cause, "Give each its own.", file=args.weights_out)
         output.check_output(args, args.weights_out, "--weights-out")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from portsel_gui.files.atomic import check_writable
 from portsel_gui.files.export.csv_writer import DECIMAL_COMMA, STANDARD, CsvForm, Destination
+from portsel_gui.files.paths import real_path
 from portsel_gui.files.project import is_project
 from portsel_gui.model.errors import InputError
 
@@ -43,7 +44,7 @@ def check_output(args: argparse.Namespace, path: str, flag: str) -> None:
 
 def check_project_path(args: argparse.Namespace) -> None:
     """A project may be saved over the one it came from, but over no other input."""
-    if args.out and Path(args.out).resolve() == Path(args.save).resolve():
+    if args.out and real_path(args.out) == real_path(args.save):
         raise InputError("--out and --save name one file.", "Give each its own.", file=args.save)
     _check_output(args.save, "--save", [p for p in _input_files(args) if not is_project(p)])
 

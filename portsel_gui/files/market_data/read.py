@@ -24,6 +24,7 @@ from portsel_gui.files.market_data.several_files import join_files
 from portsel_gui.files.market_data.sheets import read_sheets
 from portsel_gui.files.market_data.summary import summarise
 from portsel_gui.files.market_data.watcher import Watcher
+from portsel_gui.files.paths import real_path
 from portsel_gui.model.data.dataset import Ambiguous, Dataset
 from portsel_gui.model.data.faults import Fault
 from portsel_gui.model.data.options import ReadOptions
@@ -50,7 +51,7 @@ def read_dataset(
     given = as_paths(paths)
     sources = find_sources(given)
     name = str(given[0]) if len(given) == 1 else count(len(sources), "file")
-    title = given[0].resolve().name if len(given) == 1 else name
+    title = real_path(given[0]).name if len(given) == 1 else name
     return _read(sources, options or ReadOptions(), name, title, watcher or Watcher(), defer_faults)
 
 

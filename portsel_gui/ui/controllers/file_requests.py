@@ -10,6 +10,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Slot
 from PySide6.QtWidgets import QApplication
 
+from portsel_gui.files.paths import real_path
+
 Opener = Callable[[Sequence[Path]], None]
 
 _TICK_MILLISECONDS = 100
@@ -29,7 +31,7 @@ class FileRequests(QObject):
 
     def add(self, paths: Iterable[Path]) -> None:
         for path in paths:
-            self._waiting.setdefault(path.resolve(), path)
+            self._waiting.setdefault(real_path(path), path)
         self._quiet_ticks = 0
         self._timer.start()
 
