@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QLabel, QMessageBox, QWidget
 
 from portsel_gui.model.errors import PortselError
 from portsel_gui.ui.state.controls import with_controls
 
 STATUS_LINE = "status"
+_WIDEST_BUTTONS = 560  # pixels, side by side: Qt cuts those of a box that is too wide
+_MOST_LINES, _LETTERS_A_LINE = 22, 60
 
 
 class Cancelled(Exception):
@@ -38,12 +40,25 @@ def show_news(
     icon: QMessageBox.Icon = QMessageBox.Icon.Information,
     details: str = "",
 ) -> None:
-    box = message_box(parent, title, with_controls(text))
+    text = with_controls(text)
+    if (start := _start_that_fits(text)) != text:
+        text, details = f"{start}…\n\nShow Details has all of it.", f"{text}\n\n{details}".strip()
+    box = message_box(parent, title, text)
     box.setIcon(icon)
     box.setDetailedText(details)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Ok))
     box.exec()
     box.deleteLater()
+
+
+def _start_that_fits(text: str) -> str:
+    """A message box does not scroll, and a tall one would push its buttons off the screen."""
+    lines = 0.0
+    for end, letter in enumerate(text):
+        lines += 1 if letter == "\n" else 1 / _LETTERS_A_LINE
+        if lines > _MOST_LINES:
+            return text[:end].rstrip().rsplit(" ", 1)[0]
+    return text
 
 
 def say_done(widget: QWidget, text: str) -> None:
@@ -72,6 +87,8 @@ def choose(parent: QWidget | None, title: str, text: str, answers: Sequence[str]
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     box.addButton(QMessageBox.StandardButton.Cancel)
     box.setDefaultButton(buttons[0])
+    if (holder := box.findChild(QDialogButtonBox)) and holder.sizeHint().width() > _WIDEST_BUTTONS:
+        holder.setOrientation(Qt.Orientation.Vertical)
     box.exec()
     clicked = box.clickedButton()
     box.deleteLater()

@@ -66,7 +66,7 @@ class AssetRulesDialog(RulesDialog):
         tip = "Adds a column, such as Sector, to sort the assets into groups."
         self.footer.insertWidget(1, button("New grouping…", self._add_grouping, tip))
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
-        self.resize(1000, 520)
+        self.resize(1160, 560)
 
     def fill(self, market: Market, mandate: Mandate) -> None:
         columns = [Column("Asset"), *(replace(c, editable=True) for c, _ in _RULES.values())]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Market
@@ -14,8 +14,18 @@ from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.state.undo import UndoStack
 from portsel_gui.ui.state.units import Units
-from portsel_gui.ui.widgets.basics import STRETCH, button, column, describe, label, row, search_box
+from portsel_gui.ui.widgets.basics import (
+    STRETCH,
+    accept_or_cancel,
+    button,
+    column,
+    describe,
+    label,
+    row,
+    search_box,
+)
 from portsel_gui.ui.widgets.entries import commit_typing
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 from portsel_gui.ui.widgets.notice import Notice
 from portsel_gui.ui.widgets.number_parser import typed_number
 from portsel_gui.ui.widgets.sheet import Sheet
@@ -40,12 +50,8 @@ class ReturnsChooser(QWidget):
     def __init__(self, document: Document, opening: Opening) -> None:
         super().__init__()
         self.document, self.opening = document, opening
-        self.box = QComboBox()
+        self.box = NarrowBox()
         describe(self.box, "Expected returns", _TIP)
-        self.box.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.box.setMinimumContentsLength(8)
         self.edit = button("Edit…", lambda: self.choose(self.in_force), role="link")
         self.edit.setAccessibleName("Edit the views or your own returns")
         caption = label("Returns")
@@ -90,7 +96,6 @@ class ReturnsChooser(QWidget):
         for choice, title in titles.items():
             self.box.addItem(title, choice)
         self.box.setCurrentIndex(max(self.box.findData(self.in_force), 0))
-        self.box.view().setMinimumWidth(self.box.view().sizeHintForColumn(0) + 24)
         self.setEnabled(source is not None)
         self.edit.setVisible(self.in_force in (OWN, EQUILIBRIUM))
 
@@ -121,8 +126,7 @@ class OwnReturnsDialog(QDialog):
         buttons = row(
             button("Clear all", lambda: self._take({})),
             STRETCH,
-            button("Cancel", self.reject),
-            self.ok,
+            accept_or_cancel(self.ok, self.reject),
         )
         parts = (label(text, "muted", wrap=True), search, self.table, self.notice, buttons)
         self.setLayout(column(*parts, spacing=8, margin=12))

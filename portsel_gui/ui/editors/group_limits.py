@@ -58,7 +58,7 @@ class GroupLimitsDialog(RulesDialog):
         self.remove = button("Remove grouping", self._remove_groupings, tip)
         self.tools.addWidget(self.remove)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
-        self.resize(1000, 520)
+        self.resize(1000, 560)
 
     def fill(self, market: Market, mandate: Mandate) -> None:
         sizes = Counter(

@@ -1,11 +1,12 @@
 """The choice of solver: Automatic, one of the paper's, or a ring of the user's own."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from portsel_gui.model.paper_settings import PRESETS, PaperSettings, parse_ring, solver_label
 from portsel_gui.ui.editors.ring_dialog import RingDialog
 from portsel_gui.ui.widgets.basics import STRETCH, button, column, describe, label, row
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 
 _TIP = (
     "Automatic is the fastest and the most exact, and takes every limit. The others are the "
@@ -21,11 +22,7 @@ class SolverChooser(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._paper = PaperSettings()
-        self.choices = QComboBox()
-        self.choices.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.choices.setMinimumContentsLength(8)
+        self.choices = NarrowBox()
         self.choices.setMaxVisibleItems(20)
         describe(self.choices, "Method", _TIP)
         self._add("auto")
@@ -33,7 +30,6 @@ class SolverChooser(QWidget):
         for solver in PRESETS:
             self._add(solver)
         self._fixed = self.choices.count()
-        self.choices.view().setMinimumWidth(self.choices.view().sizeHintForColumn(0) + 24)
         self.remark = label(role="muted")
         self.remark.setToolTip("Some parameters differ from the paper's.")
         self.ring = button(

@@ -24,7 +24,15 @@ from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.state.units import Units
-from portsel_gui.ui.widgets.basics import STRETCH, button, column, label, row, search_box
+from portsel_gui.ui.widgets.basics import (
+    STRETCH,
+    accept_or_cancel,
+    button,
+    column,
+    label,
+    row,
+    search_box,
+)
 from portsel_gui.ui.widgets.entries import commit_typing
 from portsel_gui.ui.widgets.fields import NumberField
 from portsel_gui.ui.widgets.notice import Answer, Notice
@@ -146,7 +154,7 @@ class ViewsDialog(QDialog):
             self.notice,
             row(label("Expected returns", "heading"), STRETCH, search),
             self.table,
-            row(STRETCH, button("Cancel", self.reject), self.ok),
+            row(STRETCH, accept_or_cancel(self.ok, self.reject)),
             spacing=8,
             margin=14,
         )

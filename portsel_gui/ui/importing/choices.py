@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox
 
 from portsel_gui.ui.widgets.basics import describe
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 
 FREQUENCY = ("Frequency", "The length of one period. It turns figures into yearly ones.")
 _WORDS = {
@@ -50,7 +50,7 @@ def in_words(option: str, value: str) -> str:
     return _WORDS.get(option, {}).get(value, value if option in _AS_WRITTEN else value.capitalize())
 
 
-class ChoiceBox(QComboBox):
+class ChoiceBox(NarrowBox):
     """`chosen(option, value)` fires only for the user's own choice; None is the first entry."""
 
     chosen = Signal(str, object)
@@ -59,7 +59,6 @@ class ChoiceBox(QComboBox):
         super().__init__()
         self.option = option
         describe(self, name, tip)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(12)
         self.activated.connect(self._tell)
 
@@ -72,7 +71,6 @@ class ChoiceBox(QComboBox):
             self.clear()
             for text, choice in entries:
                 self.addItem(text, choice)
-            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
         self.setCurrentIndex([choice for _, choice in entries].index(value))
 
     def _tell(self, index: int) -> None:

@@ -31,6 +31,7 @@ from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.widgets.basics import (
     STRETCH,
     ElidedLabel,
+    accept_or_cancel,
     button,
     column,
     label,
@@ -174,12 +175,12 @@ class ImportDialog(QDialog):
         views.addWidget(self.notes)
         views.setSizes([330, 190])
         body = row(self.forms, views, spacing=16)
-        buttons = row(self.progress, self.status, STRETCH, button("Cancel", self.reject), self.ok)
+        buttons = row(self.progress, self.status, STRETCH, accept_or_cancel(self.ok, self.reject))
         top = column(self.heading, self.summary, spacing=2)
         layout = column(top, self.notice, body, buttons, spacing=10, margin=14)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.resize(1040, 640)
+        self.resize(1040, 630)
         self.ok.setFocus()
 
     def _connect(self) -> None:

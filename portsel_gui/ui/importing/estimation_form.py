@@ -37,7 +37,7 @@ class EstimationForm(QWidget):
         self.boxes = {option: ChoiceBox(option, *words) for option, words in _BOXES.items()}
         self.start, self.end = self._date_field("start", "From"), self._date_field("end", "To")
         self.tolerance = PercentField(
-            "Periods to spare",
+            "Gaps allowed",
             "An asset is kept if dropping at most this share of everyone's periods makes it whole.",
         )
         self.half_life = NumberField(
@@ -53,7 +53,7 @@ class EstimationForm(QWidget):
             ("From", self.start),
             ("To", self.end),
             *self._rows("resample", "period_dates", "gaps"),
-            ("Periods to spare", self.tolerance),
+            ("Gaps allowed", self.tolerance),
             *self._rows("covariance"),
             ("Half-life, periods", self.half_life),
             ("Factors", self.factors),

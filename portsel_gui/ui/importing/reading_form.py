@@ -37,10 +37,10 @@ class ReadingForm(QWidget):
         self.boxes = {option: ChoiceBox(option, *words) for option, words in _FIELDS.items()}
         self.missing = QLineEdit(placeholderText="NA, #N/A, null, …")
         tip = "Further marks of a missing value, separated by semicolons, such as 0; suspended."
-        describe(self.missing, "Missing marks", tip)
+        describe(self.missing, "Missing values", tip)
         self.missing.editingFinished.connect(self._tell_missing)
         rows = [(_FIELDS[option][0], box) for option, box in self.boxes.items()]
-        self._form = form(*rows, ("Missing marks", self.missing))
+        self._form = form(*rows, ("Missing values", self.missing))
         for box in self.boxes.values():
             box.chosen.connect(self.changed)
         hint = label(

@@ -44,7 +44,6 @@ class CellsView(QTableView):
         self.setCornerButtonEnabled(False)
         self.setStyleSheet(
             "QTableCornerButton::section { background: palette(base); border: none; }"
-            "QAbstractScrollArea::corner { border: none; }"
         )
         self.verticalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionResized.connect(self._place_boxes)
@@ -197,7 +196,9 @@ class _Cells(QAbstractTableModel):
             return None
         if orientation == Qt.Orientation.Horizontal:
             return self.heading(at) or f"Column {at + 1}"
-        return f"{self.line(at)}   {self.use(at)} "
+        digits = len(str(self.line(self.rowCount() - 1)))
+        number = str(self.line(at)).rjust(digits, "\N{FIGURE SPACE}")
+        return f"{number}   {self.use(at)} "
 
     @guarded_or(None)
     def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:

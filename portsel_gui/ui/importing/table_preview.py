@@ -29,6 +29,7 @@ from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.widgets.basics import (
     STRETCH,
     ElidedLabel,
+    accept_or_cancel,
     button,
     column,
     label,
@@ -137,12 +138,12 @@ class TablePreview(QDialog):
             halves.addWidget(half := QWidget())
             half.setLayout(part)
         halves.setSizes([345, 195])
-        buttons = row(self.reconciliation, button("Cancel", self.reject), self.ok)
+        buttons = row(self.reconciliation, accept_or_cancel(self.ok, self.reject))
         buttons.setStretch(0, 1)
         layout = column(top, self.notice, halves, buttons, spacing=10, margin=14)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.resize(1120, 650)
+        self.resize(1120, 630)
         self.ok.setFocus()
 
     def _refresh(self, parent: QWidget) -> None:

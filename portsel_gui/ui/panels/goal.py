@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from portsel_gui.model.choice import KINDS, PICKS, Choice, Kind, level_title
 from portsel_gui.model.errors import InputError
@@ -19,6 +19,7 @@ from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.state.units import Units
 from portsel_gui.ui.widgets.basics import column, describe, form, label, plain_tip
 from portsel_gui.ui.widgets.fields import PercentField
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 from portsel_gui.ui.widgets.section import Section
 
 _RATE_TIP = "Per year: what cash earns, and what a Sharpe ratio's excess return is over."
@@ -58,14 +59,9 @@ class GoalPanel(Section):
         self._show()
 
     def _make_fields(self) -> None:
-        self.risk, self.kind = QComboBox(), QComboBox()
+        self.risk, self.kind = NarrowBox(), NarrowBox()
         self.risk.addItems([measure.title for measure in MEASURES.values()])
         self.kind.addItems(KINDS)
-        for box in (self.risk, self.kind):  # or the longest entry would widen the panel
-            box.setSizeAdjustPolicy(
-                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-            )
-            box.setMinimumContentsLength(8)
         describe(self.risk, "Risk", "What every portfolio has as little of as its return allows.")
         describe(
             self.kind,
@@ -100,7 +96,6 @@ class GoalPanel(Section):
             self.risk.setItemText(index, f"{measure.title} ({short})" if reason else measure.title)
             tip = plain_tip(reason or measure.explanation)
             self.risk.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
-        _fit_list(self.risk)
 
     def _show(self) -> None:
         document, units = self.document, self._units
@@ -114,7 +109,6 @@ class GoalPanel(Section):
             title = Choice(kind, None if kind in PICKS else 0.0).title(mandate.risk)
             title = title if len(title) <= _LONGEST_TITLE else _PLAIN_TITLES[kind]
             self.kind.setItemText(index, title[0].upper() + title[1:])
-        _fit_list(self.kind)
         self.kind.setCurrentIndex(KINDS.index(choice.kind))
         self._show_target(choice, units)
         self.risk_free.set_value(mandate.risk_free)
@@ -215,7 +209,3 @@ def _rounded(value: float, up: bool) -> float:
     """To three digits."""
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 1.0
     return (math.ceil if up else math.floor)(round(value / step, 6)) * step
-
-
-def _fit_list(box: QComboBox) -> None:
-    box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)

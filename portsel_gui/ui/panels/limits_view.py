@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtGui import QResizeEvent
 
 from portsel_gui.engine.analysis.group_weights import GroupWeight
 from portsel_gui.engine.analysis.score_averages import ScoreAverage, score_averages
@@ -12,6 +12,7 @@ from portsel_gui.model.check import binding_limits
 from portsel_gui.model.limits.base import Binding
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.document import Change, Document, Result
 from portsel_gui.ui.state.shown_weights import shown_benchmark, shown_groups
 from portsel_gui.ui.state.units import percent_text
@@ -24,6 +25,7 @@ from portsel_gui.ui.text.limit_text import (
 )
 from portsel_gui.ui.widgets.bars import Bar, BarTable
 from portsel_gui.ui.widgets.basics import column, describe, label, offer
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 from portsel_gui.ui.widgets.notes import Notes
 from portsel_gui.ui.widgets.table import Column
 
@@ -63,12 +65,8 @@ class LimitsView(AnalysisView):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Limits", Change.RESULT | Change.SELECTION)
         self._views: list[_View] = []
-        self.binding = Notes("Limits that bind", most_lines=5)
-        self.grouping = QComboBox()
-        self.grouping.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.grouping.setMinimumContentsLength(10)
+        self.binding = Notes("Limits that bind", most_lines=2)
+        self.grouping = NarrowBox()
         describe(self.grouping, "Show", "Groups, active weights or scores, against their limits.")
         self.grouping.activated.connect(self._show_view)
         empty = "Load an asset table with a sector or region column to see groups here."
@@ -78,6 +76,12 @@ class LimitsView(AnalysisView):
         content = column(heading, self.binding, self.grouping, self.table, spacing=4)
         content.setStretch(3, 1)
         self.lay_out(content)
+
+    @guarded
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The list takes up to a quarter of the height, so that the table has rows to show."""
+        super().resizeEvent(event)
+        self.binding.show_at_most(max(self.height() // (4 * self.fontMetrics().lineSpacing()), 2))
 
     def work(self) -> Work | None:
         result, portfolio = self.document.result, self.document.selected_portfolio

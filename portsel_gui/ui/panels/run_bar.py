@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
 from portsel_gui.ui.controllers.solving import QUICK_SECONDS, Solving
 from portsel_gui.ui.state.document import Change, Document
-from portsel_gui.ui.widgets.basics import button, column, describe, label, row
+from portsel_gui.ui.widgets.basics import button, column, describe, label, row, set_look
 
 _STEPS = 200
 
@@ -46,6 +46,7 @@ class RunBar(QWidget):
         self.stop.setEnabled(self.solving.busy or self.solving.background.busy)
         self.paused.setVisible(self.solving.too_slow_to_follow)
         self.follow.setChecked(self.solving.follows)
+        set_look(self.progress, "idle", not self.solving.busy)  # or it looks like a scroll bar
         if not self.solving.busy:
             self.progress.setValue(0)
 

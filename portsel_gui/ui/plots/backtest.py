@@ -20,8 +20,8 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.style.theme import Theme
 
-_AXIS_WIDTH = 52  # the same in all, so that their dates line up
-_MOST_BANDS, _MOST_KEYS = 60, 8
+_AXIS_WIDTH = 52  # the same in growth and drawdown, so that their dates line up
+_MOST_BANDS, _MOST_KEYS = 60, 6
 _THICK_UP_TO = 1500  # points; a longer thick line is slow to draw
 
 
@@ -51,7 +51,6 @@ class _OverTime(Plot):
         self.backtest: Backtest | None = None
         self._axis = TimeAxis(utcOffset=0)
         self.item.setAxisItems({"bottom": self._axis})
-        self.item.getAxis("left").setWidth(_AXIS_WIDTH)
         self.item.setMouseEnabled(False, False)
         self.item.hideButtons()
         self.readout = Readout(self.view, self._describe_at)
@@ -81,6 +80,10 @@ class _OverTime(Plot):
 
 
 class _Paths(_OverTime):
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.item.getAxis("left").setWidth(_AXIS_WIDTH)
+
     def draw_paths(self, values: Sequence[Floats]) -> list[str]:
         colours = line_colours(self.lines, theme.current())
         for line, path, colour in reversed(list(zip(self.lines, values, colours, strict=True))):
@@ -112,10 +115,11 @@ class GrowthPlot(_Paths):
 class DrawdownPlot(_Paths):
     def __init__(self) -> None:
         super().__init__("Drawdown, out of sample")
-        self.title.hide()  # it sits under the growth, whose title and legend it shares
 
     def draw(self, backtest: Backtest) -> str:
-        self.draw_paths([line.drawdown for line in self.lines])
+        paths = [line.drawdown for line in self.lines]
+        keys = zip(self.lines, paths, self.draw_paths(paths), strict=True)
+        self.set_legend([Key(f"{x.name} {percent_text(p.min(), 1)}", tint) for x, p, tint in keys])
         return "Fall (%)"
 
 

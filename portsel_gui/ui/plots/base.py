@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, Qt, Slot
-from PySide6.QtGui import QContextMenuEvent, QImage, QShowEvent
+from PySide6.QtGui import QContextMenuEvent, QImage, QShowEvent, QTextOption
 from PySide6.QtWidgets import QApplication, QFrame, QMenu, QSizePolicy, QStackedLayout
 
 from portsel_gui.files.atomic import write_bytes
@@ -38,8 +38,9 @@ class Plot(QFrame):
         self.view.setAcceptDrops(False)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.view.setMinimumSize(120, 80)
+        self.view.setMinimumSize(120, 50)
         self.item: pg.PlotItem = self.view.getPlotItem()
+        self.item.layout.setContentsMargins(1, 6, 1, 1)  # room for a figure at the axis' very top
         self.title, self.legend = ElidedLabel(role="heading"), Legend()
         self.header = row(self.title)  # a plot's own controls may be added to it
         self.header.setStretch(0, 1)
@@ -52,9 +53,11 @@ class Plot(QFrame):
         layout.setStretch(2, 1)
         self.setLayout(layout)
         self._labels, self._outdated = ("", ""), True
+        self._left_lines = 1
         self.set_title(title)
         self.set_empty(empty_text)
         self._style_axes()
+        self.item.getViewBox().sigResized.connect(self._fit_left_label)
         theme.notifier().changed.connect(self._restyle)
 
     def redraw(self) -> None:
@@ -138,7 +141,7 @@ class Plot(QFrame):
     def _style_axes(self) -> None:
         colours = theme.current()
         self.view.setBackground(colours.surface)
-        for side, text in zip(("bottom", "left"), self._labels, strict=True):
+        for side in ("bottom", "left"):
             axis = self.item.getAxis(side)
             # Only once, before it has a label: on a labelled axis this call fixes the prefix
             # of the range then on show, and every later tick would be multiplied by it.
@@ -149,5 +152,28 @@ class Plot(QFrame):
             axis.setTextPen(colours.muted)
             axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=5, tickLength=0)
             axis.setTickDensity(1.0 if side == "bottom" else 1.5)  # labels are wider than high
-            axis.setLabel(html.escape(text) or None, color=colours.muted)
+        below = self.item.getAxis("bottom")
+        below.setLabel(html.escape(self._labels[0]) or None, color=colours.muted)
+        self._label_left_axis()
         self.item.showGrid(x=True, y=True, alpha=0.22)
+
+    def _lines_of_left_label(self) -> list[str]:
+        """In a low plot, the unit goes on a line of its own."""
+        text = self._labels[1]
+        if self.fontMetrics().horizontalAdvance(text) <= self.item.getViewBox().height():
+            return [text]
+        return text.replace(" (", "\n(", 1).split("\n")
+
+    @Slot()
+    def _fit_left_label(self) -> None:
+        if len(self._lines_of_left_label()) != self._left_lines:
+            self._label_left_axis()
+
+    def _label_left_axis(self) -> None:
+        axis, lines = self.item.getAxis("left"), self._lines_of_left_label()
+        self._left_lines = len(lines)
+        axis.label.setTextWidth(-1)
+        axis.setLabel("<br>".join(map(html.escape, lines)) or None, color=theme.current().muted)
+        if len(lines) > 1:  # lines are centred only within a set width
+            axis.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignCenter))
+            axis.label.setTextWidth(axis.label.document().idealWidth())

@@ -28,7 +28,7 @@ from portsel_gui.ui.state.units import Units
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.widgets.basics import describe, plain_tip
 
-_LEANING = "Leaning to the upside"
+_LEANING, _REALISED = "Leaning to the upside", "Realised on unseen data"
 _MOST_DOTS = 200
 _LEAST_FILL = 0.6  # the view holds still while the data fill this much of it
 
@@ -147,7 +147,7 @@ class FrontierPlot(Plot):
         line = scene.realised_places(self.units, realised.points)
         own = realised.selected if self.document.variant is None else None
         landed = scene.realised_places(self.units, [own] if own else [])
-        self._add("Realised on unseen data", Layer(line, colour, "line", 1.5))
+        self._add(_REALISED, Layer(line, colour, "line", 1.5))
         self._layers["realised dots"] = Layer(line, colour, "o", 4)
         if len(landed):
             estimate = self.line.places_of(self.document.selection[-1:])
@@ -155,6 +155,8 @@ class FrontierPlot(Plot):
                 np.concatenate([estimate, landed]), theme.current().faint, "dash"
             )
             self._layers["landed"] = Layer(landed, colour, "ring", 13)
+            if not len(line):
+                self._keys.append(Key(_REALISED, colour, "ring"))
         self._realised = np.concatenate([line, landed])
         self.legend.setToolTip(plain_tip(realised.message or realised.method))
 

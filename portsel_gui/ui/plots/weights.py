@@ -88,7 +88,8 @@ class WeightsPlot(Plot):
             self.item.getAxis("left").setWidth(None)
             self.bars.setOpts(x0=before, x1=after, y0=0, y1=sizes, brushes=brushes)
             self.item.setRange(xRange=along, yRange=size_range, padding=0)
-        self.set_labels(*(("", "") if self._named else ("Holdings, largest first", "Weight (%)")))
+        order = "Largest first, then cash" if CASH in names else "Holdings, largest first"
+        self.set_labels(*(("", "") if self._named else (order, "Weight (%)")))
         self.item.showGrid(x=self._named, y=not self._named)
 
     def _describe_at(self, position: QPointF) -> str:

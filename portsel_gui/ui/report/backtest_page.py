@@ -1,12 +1,13 @@
 """The back-test in the report and in the workbook."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from portsel_gui.engine.backtest import commentary, tables
 from portsel_gui.engine.backtest.statistics import Line, lines_of
@@ -17,14 +18,14 @@ from portsel_gui.model.backtest import Backtest
 from portsel_gui.model.hints import without_hints
 from portsel_gui.ui.plots.backtest import line_colours, times_of
 from portsel_gui.ui.report.appendix import Appendix, Listing
-from portsel_gui.ui.report.chart import HEIGHT, WIDTH, ticks
+from portsel_gui.ui.report.chart import WIDTH, chart_painting, ticks
 from portsel_gui.ui.state.backtest_rule import same_rule, selected_rule
 from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.style.theme import LIGHT
 
-_GROWTH, _DRAWDOWN = QRectF(52, 34, 610, 135), QRectF(52, 181, 610, 56)
+_GROWTH, _DRAWDOWN = QRectF(52, 0, 610, 164), QRectF(52, 183, 610, 54)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_DATES = 5
+_DATES, _MOST_ACROSS = 5, 5
 
 
 def appendices(document: Document) -> list[Appendix]:
@@ -35,10 +36,18 @@ def appendices(document: Document) -> list[Appendix]:
         Appendix(
             f"Back-test, {found[0].span}",
             lines=_sentences(document),
-            tables=[Listing(grid.headings, grid.texts()) for grid in grids if grid.rows],
+            tables=[part for grid in grids if grid.rows for part in _listings(grid)],
             chart=partial(_draw_chart, lines_of(*found)),
         )
     ]
+
+
+def _listings(grid: Grid) -> Iterator[Listing]:
+    """Several, if its columns would not fit across a page."""
+    columns = np.arange(1, len(grid.headings))
+    for part in np.array_split(columns, math.ceil(len(columns) / _MOST_ACROSS)):
+        pick = itemgetter(0, *part.tolist())
+        yield Listing(pick(grid.headings), [pick(row) for row in grid.texts()])
 
 
 def sheets(document: Document) -> list[Sheet]:
@@ -102,22 +111,25 @@ def _sentences(document: Document) -> list[str]:
 
 
 def _draw_chart(lines: Sequence[Line], painter: QPainter, box: QRectF) -> None:
-    painter.save()
-    painter.translate(box.topLeft())
-    painter.scale(box.width() / WIDTH, box.height() / HEIGHT)
-    font = QFont()
-    font.setPixelSize(10)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    painter.setFont(font)
-    _draw_paths(painter, _GROWTH, "Growth of 100", lines, [100 * x.growth for x in lines])
-    _draw_paths(painter, _DRAWDOWN, "Drawdown (%)", lines, [100 * x.drawdown for x in lines])
+    with chart_painting(painter, box):
+        growth = _GROWTH.adjusted(0, _draw_legend(painter, lines) + 12, 0, 0)
+        _draw_paths(painter, growth, "Growth of 100", lines, [100 * x.growth for x in lines])
+        _draw_paths(painter, _DRAWDOWN, "Drawdown (%)", lines, [100 * x.drawdown for x in lines])
+        _draw_dates(painter, lines)
+
+
+def _draw_dates(painter: QPainter, lines: Sequence[Line]) -> None:
     first = lines[0].backtest
     painter.setPen(QColor(LIGHT.muted))
     for period in np.linspace(0, len(first.returns), _DATES).round().astype(int).tolist():
         across = float(_across(lines, times_of(first)[period]))
         place = QRectF(across - 40, _DRAWDOWN.bottom() + 4, 80, 14)
         painter.drawText(place, Qt.AlignmentFlag.AlignCenter, first.moment(period))
-    left, top = _GROWTH.left(), 8.0
+
+
+def _draw_legend(painter: QPainter, lines: Sequence[Line]) -> float:
+    """Returns the height of its last row."""
+    left, top = _GROWTH.left(), 10.0
     for line, colour in zip(lines, line_colours(lines, LIGHT), strict=True):
         width = 32 + painter.fontMetrics().horizontalAdvance(line.name)
         if left + width > WIDTH:
@@ -127,7 +139,7 @@ def _draw_chart(lines: Sequence[Line], painter: QPainter, box: QRectF) -> None:
         painter.setPen(QColor(LIGHT.muted))
         painter.drawText(QPointF(left + 19, top + 3.5), line.name)
         left += width
-    painter.restore()
+    return top
 
 
 def _across(lines: Sequence[Line], times: Floats) -> Floats:
@@ -140,7 +152,7 @@ def _draw_paths(
 ) -> None:
     low, high = min(path.min() for path in paths), max(path.max() for path in paths)
     span, heights = (low, max(high, low + 1)), (area.bottom(), area.top())
-    for value in ticks(*span)[:: 1 if area is _GROWTH else 2]:
+    for value in ticks(*span)[:: 2 if area is _DRAWDOWN else 1]:
         height = float(np.interp(value, span, heights))
         painter.setPen(QPen(QColor(LIGHT.border), 0.5))
         painter.drawLine(QPointF(area.left(), height), QPointF(area.right(), height))

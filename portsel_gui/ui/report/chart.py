@@ -1,6 +1,8 @@
 """The frontier on paper. It uses no widget, so it can be drawn away from the window's thread."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -27,12 +29,9 @@ _LOOKS = {
 }
 
 
-def draw_frontier(painter: QPainter, box: QRectF, report: Report) -> None:
-    series = _series(report)
-    fitted = np.vstack([points for name, points in series.items() if _LOOKS[name][1]])
-    low, high = fitted.min(axis=0), fitted.max(axis=0)
-    margin = np.where(high > low, 0.07 * (high - low), 0.1 * np.abs(high) + 1e-9)
-    low, high = low - margin, high + margin
+@contextmanager
+def chart_painting(painter: QPainter, box: QRectF) -> Iterator[None]:
+    """Within it, `box` is WIDTH by HEIGHT, and the type is a chart's."""
     painter.save()
     painter.translate(box.topLeft())
     painter.scale(box.width() / WIDTH, box.height() / HEIGHT)
@@ -40,12 +39,24 @@ def draw_frontier(painter: QPainter, box: QRectF, report: Report) -> None:
     font.setPixelSize(10)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     painter.setFont(font)
-    _draw_axes(painter, report, low, high)
-    _draw_legend(painter, list(series))
-    painter.setClipRect(_AREA)
-    for name, points in series.items():
-        _draw(painter, name, [_place(point, low, high) for point in points])
-    painter.restore()
+    try:
+        yield
+    finally:
+        painter.restore()
+
+
+def draw_frontier(painter: QPainter, box: QRectF, report: Report) -> None:
+    series = _series(report)
+    fitted = np.vstack([points for name, points in series.items() if _LOOKS[name][1]])
+    low, high = fitted.min(axis=0), fitted.max(axis=0)
+    margin = np.where(high > low, 0.07 * (high - low), 0.1 * np.abs(high) + 1e-9)
+    low, high = low - margin, high + margin
+    with chart_painting(painter, box):
+        _draw_axes(painter, report, low, high)
+        _draw_legend(painter, list(series))
+        painter.setClipRect(_AREA)
+        for name, points in series.items():
+            _draw(painter, name, [_place(point, low, high) for point in points])
 
 
 def _series(report: Report) -> dict[str, Floats]:

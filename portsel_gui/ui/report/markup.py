@@ -18,6 +18,7 @@ from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style.theme import LIGHT
 from portsel_gui.ui.text.trade_text import Figure
+from portsel_gui.ui.widgets.wrapping import wrapped_heading
 
 _MOST_ACROSS = 5
 _LONGEST_LINE = 420
@@ -46,6 +47,11 @@ class Fit(NamedTuple):
 def _text(text: str) -> str:
     text = " ".join(text.replace(PICTURE, " ").split())
     return html.escape(text if len(text) <= _LONGEST_LINE else f"{text[:_LONGEST_LINE]}…")
+
+
+def _narrow_headed(listing: Listing) -> Listing:
+    first, *names = listing.headings
+    return Listing((first, *map(wrapped_heading, names)), listing.rows)
 
 
 def _side_by_side(cells: Sequence[str]) -> str:
@@ -99,7 +105,10 @@ class Markup:
             self._figure_rows(appendix.figures),
             self._room_for_chart() if appendix.chart else "",
             self._lines(appendix.lines),
-            *(self._table(table, fit.rows, "rows", 1) for table in appendix.tables),
+            *(
+                self._table(_narrow_headed(table), fit.rows, "rows", 1, 2)
+                for table in appendix.tables
+            ),
         )
         return f"<body style='color:{LIGHT.text}'>{''.join(parts)}</body>"
 
@@ -119,8 +128,8 @@ class Markup:
         data = self._section("Data", report.data(), most=5) + self._lines(report.estimates())
         limits = self._section("Limits", report.limits())
         for groups in report.groups(self._fit.rows // 3):
-            limits += self._table(groups, len(groups.rows), "groups", 2)
-        limits += self._table(report.scores(), self._fit.rows // 3, "scores", 2)
+            limits += self._table(groups, len(groups.rows), "groups", 2, 2)
+        limits += self._table(report.scores(), self._fit.rows // 3, "scores", 2, 2)
         limits += self._section("Limits that bind", report.binding())
         columns = [data, limits]
         shorter = len(limits) < len(data)
@@ -171,22 +180,26 @@ class Markup:
         rest = f"… and {share} in {more:,} smaller holdings; Export has them all." if more else ""
         return _side_by_side(tables) + self._lines([rest], LIGHT.muted)
 
-    def _table(self, listing: Listing, most: int, what: str, across: int) -> str:
-        """One of `across` tables side by side. A name that wrapped could be split by a page."""
+    def _table(
+        self, listing: Listing, most: int, what: str, across: int, name_lines: int = 1
+    ) -> str:
+        """One of `across` tables side by side. In a long table a name keeps to one line, since a
+        page could end within it."""
 
         def line(cells: Sequence[str], look: str) -> str:
-            name = f"<td class=row>{_text(metrics.elidedText(cells[0], _IN_THE_MIDDLE, room))}</td>"
+            name = metrics.elidedText(cells[0], _IN_THE_MIDDLE, room * name_lines)
             figure = (
                 "<td class=row align=right style='padding-left:8px; white-space:pre'>{}</td>".format
             )
-            rest = (figure(_text(cell)) for cell in cells[1:])
-            return f"<tr {look}>{name}{''.join(rest)}</tr>"
+            rest = (figure("<br>".join(map(_text, cell.split("\n")))) for cell in cells[1:])
+            return f"<tr {look}><td class=row>{_text(name)}</td>{''.join(rest)}</tr>"
 
         if not listing.rows:
             return ""
         metrics = QFontMetricsF(self._fit.typeface())
         _, *figures = zip(listing.headings, *listing.rows[:most], strict=True)
-        taken = sum(max(map(metrics.horizontalAdvance, cells)) + 12 for cells in figures)
+        texts = ("\n".join(cells).split("\n") for cells in figures)
+        taken = sum(max(map(metrics.horizontalAdvance, cells)) + 12 for cells in texts)
         room = max(self._width / across - taken - 28, 60)
         head = line(listing.headings, f"bgcolor='{LIGHT.selection}'")
         body = "".join(

@@ -81,7 +81,27 @@ def _fitted(markup: Markup, writer: QPdfWriter, stop: StopFlag) -> QTextDocument
         document = _laid_out(markup.whole(fit), fit, writer)
         if document.pageCount() <= fit.pages or stop.is_set():
             break
+    for apart in (fit._replace(trades_apart=True), fit._replace(holdings_apart=True)):
+        if _strands_a_heading(document) and not stop.is_set():
+            other = _laid_out(markup.whole(apart), apart, writer)
+            document = other if other.pageCount() <= fit.pages else document
     return document
+
+
+def _strands_a_heading(document: QTextDocument) -> bool:
+    """Whether a page ends between a table and the words that introduce it."""
+
+    def page_of(position: int) -> float:
+        place = document.documentLayout().blockBoundingRect(document.findBlock(position))
+        return place.top() // document.pageSize().height()
+
+    for table in document.rootFrame().childFrames():
+        first, before = document.findBlock(table.firstPosition()), table.firstPosition() - 1
+        while first.isValid() and not first.text():  # a table of tables opens with an empty block
+            first = first.next()
+        if document.findBlock(before).text() and page_of(before) < page_of(first.position()):
+            return True
+    return False
 
 
 def _laid_out(markup: str, fit: Fit, writer: QPdfWriter) -> QTextDocument:

@@ -69,14 +69,14 @@ QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator {
     width: 13px; height: 13px; background: $surface; border: 1px solid $muted; border-radius: 3px;
 }
 QRadioButton::indicator { border-radius: 7px; }
-QCheckBox::indicator:checked, QRadioButton::indicator:checked,
-QAbstractItemView::indicator:checked {
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {
     background: #0b6bb0; border-color: $accent; image: url("$pictures/tick.png");
 }
+QRadioButton::indicator:checked { width: 7px; height: 7px; border: 4px solid $accent; }
 QCheckBox::indicator:disabled, QRadioButton::indicator:disabled {
     background: $border; border-color: $border;
 }
-QCheckBox:focus, QRadioButton:focus { background: $selection; outline: none; }
+QCheckBox:focus, QRadioButton:focus { color: $accent; text-decoration: underline; outline: none; }
 QSlider { min-height: 18px; }
 QSlider::groove:horizontal { height: 4px; background: $border; border-radius: 2px; }
 QSlider::sub-page:horizontal { background: $accent; border-radius: 2px; }
@@ -88,6 +88,9 @@ QSlider::handle:horizontal:hover, QSlider::handle:horizontal:focus {
     background: $accent; border-color: $accent;
 }
 QProgressBar { background: $border; border: none; border-radius: 3px; max-height: 6px; }
+QProgressBar[idle="true"] {
+    background: transparent; border-top: 1px solid $border; border-radius: 0; max-height: 5px;
+}
 QProgressBar::chunk { background: $accent; border-radius: 3px; }
 
 QTabWidget::pane { border: none; }
@@ -108,11 +111,16 @@ QHeaderView::section {
     background: $surface; color: $muted; border: none; border-bottom: 1px solid $border;
     padding: 4px 5px;
 }
+QMenu { background: $surface; border: 1px solid $faint; padding: 3px 0; }
+QMenu::item:selected { background: $selection; color: $text; }
+QMenu::separator { height: 1px; background: $border; margin: 3px 0; }
 QScrollArea { border: none; }
+QAbstractScrollArea::corner { border: none; }
 QScrollBar { background: transparent; }
 QScrollBar:vertical { width: 10px; }
 QScrollBar:horizontal { height: 10px; }
 QScrollBar::handle { background: $faint; border-radius: 3px; margin: 2px; }
+QScrollBar::handle:disabled { background: transparent; }
 QScrollBar::handle:vertical { min-height: 28px; }
 QScrollBar::handle:horizontal { min-width: 28px; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }

@@ -1,10 +1,10 @@
 """What the Back-test tab shows of its results: a row for each rule, over plots and tables."""
 
-import textwrap
 from collections.abc import Sequence
 from math import nan
 
 from PySide6.QtCore import Signal, Slot
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
 from portsel_gui.engine.backtest import commentary, tables
@@ -13,16 +13,18 @@ from portsel_gui.engine.backtest.tables import Cell, Grid
 from portsel_gui.model.backtest import Backtest
 from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up, paint_later
 from portsel_gui.ui.plots.backtest import DrawdownPlot, ExpectedPlot, GrowthPlot, HoldingsPlot
+from portsel_gui.ui.plots.pair import GrowthAndDrawdown
+from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.widgets.basics import column
 from portsel_gui.ui.widgets.table import Column, Table
+from portsel_gui.ui.widgets.wrapping import wrapped_heading
 
 # What fits beside the names in a small window; "All figures" has the rest.
 _HEADLINE = ("Return", "Volatility", "Sharpe", "Worst", "Tracking")
 _WITH_ERRORS = ("Return", "Sharpe")
 _SHORTER = {"Worst drawdown": "Drawdown", "Tracking error": "Tracking", "Sharpe ratio": "Sharpe"}
-_MOST_ROWS = 5
-_HEADING_LETTERS = 11
+_LEAST_ROWS, _MOST_ROWS, _ROOM_FOR_PAGES = 1, 10, 250
 
 
 class _Figure(float):
@@ -56,15 +58,11 @@ class BacktestViews(QWidget):
         self.years = Table("Returns by year", empty_text="The data has no dates.")
         self.notes = QPlainTextEdit(readOnly=True)
         self.notes.setAccessibleName("Method, events and hindsight")
-        paths, layout = QWidget(), column(self.growth, self.drawdown, spacing=4)
-        layout.setStretch(0, 62)
-        layout.setStretch(1, 38)
-        paths.setLayout(layout)
         self.pages = QTabWidget(self)
         let_window_catch_up()
         self.pages.setAccessibleName("Views of the back-test")
         pages = {
-            "Growth": paths,
+            "Growth": GrowthAndDrawdown(self.growth, self.drawdown),
             "By year": self.years,
             "Holdings": self.holdings,
             "Expected and realised": self.expected,
@@ -77,6 +75,7 @@ class BacktestViews(QWidget):
         layout = column(self.headline, self.pages, spacing=2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
+        self.setMinimumHeight(_ROOM_FOR_PAGES)  # and not the headline's height, which follows ours
 
     def show_backtests(self, backtests: Sequence[Backtest], focus: int | None = None) -> None:
         """There is at least one, with at least one rebalance."""
@@ -99,11 +98,21 @@ class BacktestViews(QWidget):
         cells = zip(*(map(_Figure.of, cells) for _, cells in rows), strict=True)
         lines = [[name, *own] for name, own in zip(figures.headings[1:], cells, strict=True)]
         table, focus = self.headline, self.focus
-        table.set_rows(lines, [Column(""), *columns])
+        table.set_rows(lines, [Column("Rule"), *columns])
         if len(self.backtests) > 1:
             table.selectRow(focus)
-        height = min(len(lines), _MOST_ROWS) * table.verticalHeader().defaultSectionSize()
-        table.setFixedHeight(height + table.horizontalHeader().sizeHint().height() + 4)
+        self._fit_headline()
+
+    @guarded
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_headline()
+
+    def _fit_headline(self) -> None:
+        """In a low window it scrolls, rather than flatten the plots."""
+        heights = [self.headline.height_for(rows) for rows in range(_LEAST_ROWS, _MOST_ROWS + 1)]
+        fitting = [each for each in heights if each <= self.height() - _ROOM_FOR_PAGES]
+        self.headline.setFixedHeight(max(fitting, default=heights[0]))
 
     def _show_focus(self) -> None:
         lines, backtest = lines_of(*self.backtests), self.backtests[self.focus]
@@ -141,6 +150,6 @@ def _two_lines(title: str) -> str:
 
 
 def _fill(table: Table, grid: Grid) -> None:
-    names = ("\n".join(textwrap.wrap(name, _HEADING_LETTERS)) for name in grid.headings[1:])
-    columns = [Column(grid.headings[0]), *(Column(name, _text) for name in names)]
+    names = (Column(wrapped_heading(name), _text, name) for name in grid.headings[1:])
+    columns = [Column(grid.headings[0]), *names]
     table.set_rows([[title, *map(_Figure.of, cells)] for title, cells in grid.rows], columns)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget
 
 from portsel_gui.engine.analysis.compare_portfolios import Entry, SideBySide, side_by_side
@@ -27,8 +27,8 @@ from portsel_gui.ui.text.status_text import basis_text
 from portsel_gui.ui.widgets.basics import ElidedLabel, button, column, row
 from portsel_gui.ui.widgets.notes import Notes
 from portsel_gui.ui.widgets.table import Column, Table
+from portsel_gui.ui.widgets.wrapping import wrapped_heading
 
-_NAMES_WIDTH, _LEAST_HEADING = 130, 80  # pixels
 _one_decimal = partial(percent_text, decimals=1)
 _NO_GROUPS = "Load an asset table with a sector or region column to see groups here."
 _OVERLAP_TIP = "The weight that two portfolios have in common: 100% if they are the same."
@@ -72,11 +72,11 @@ class ComparisonTab(AnalysisView):
         self.details.addTab(self.every_figure, "All figures")
         self.details.setTabToolTip(self.details.addTab(self.overlaps, "Overlap"), _OVERLAP_TIP)
         let_window_catch_up()  # safe, as a view does no work until it is on screen
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter = self._halves = QSplitter(Qt.Orientation.Vertical)
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.figures)
         splitter.addWidget(self.details)
-        splitter.setSizes([2100, 3400])
+        splitter.setStretchFactor(1, 1)
         actions = row(self.hint, self.rename_button, self.remove_button, self.export_button)
         actions.setStretch(0, 1)
         content = column(actions, splitter, self.notes)
@@ -97,10 +97,11 @@ class ComparisonTab(AnalysisView):
         answer, parts, units = found.compared, found.parts, found.units
         if [entry.name for entry in self._entries] != [entry.name for entry in answer.entries]:
             self.figures.clearSelection()
+            QTimer.singleShot(0, self, self._share_height)  # once it is laid out
         self._entries = answer.entries
         self._show_figures(found)
         entries = [entry for entry in answer.entries if entry.has_weights]
-        headings = [Column(self._short(entry.name), percent_text, entry.name) for entry in entries]
+        headings = [Column(wrapped_heading(e.name), percent_text, e.name) for e in entries]
         self.weights.set_rows(parts.assets, [Column("Asset"), *headings])
         self.groups.set_rows(parts.groups, [Column("Grouping"), Column("Group"), *headings])
         overlaps = zip(entries, answer.overlaps.tolist(), strict=True)
@@ -112,8 +113,8 @@ class ComparisonTab(AnalysisView):
             for entry in entries
             if entry.kept and entry.faults
         ]
-        rates = "; ".join(units.title(each) for each in headline(units.risk)[:2])
-        basis = f"{rates}; worst fall in-sample. {basis_text(answer.table.market)}"
+        rates = ". ".join(units.title(each) for each in headline(units.risk)[:2])
+        basis = f"{rates}. Worst fall in-sample. {basis_text(answer.table.market)}"
         self.notes.set_lines([basis, *answer.notes, *broken, *map(with_controls, found.notes)])
         self._offer_actions()
 
@@ -129,7 +130,7 @@ class ComparisonTab(AnalysisView):
             (units.title(figure), *(units.text(figure, value) for value in values))
             for figure, values in found.values.items()
         ]
-        headings = [Column(self._short(entry.name), str, entry.name) for entry in entries]
+        headings = [Column(wrapped_heading(entry.name), str, entry.name) for entry in entries]
         self.every_figure.set_rows([*every, *found.scores], [Column("Figure"), *headings])
 
     def chosen(self) -> list[str]:
@@ -185,9 +186,11 @@ class ComparisonTab(AnalysisView):
         hint = "Click rows to choose; Ctrl adds more." if kept else "Press Keep to add a portfolio."
         self.hint.setText(hint)
 
-    def _short(self, name: str) -> str:
-        room = max((self.width() - _NAMES_WIDTH) // len(self._entries), _LEAST_HEADING)
-        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room)
+    def _share_height(self) -> None:
+        """The list of portfolios takes what its rows need, up to half."""
+        whole = self._halves.height() - self._halves.handleWidth()
+        upper = min(self.figures.height_for(len(self._entries)), whole // 2)
+        self._halves.setSizes([upper, whole - upper])
 
 
 def _answer(compared: SideBySide, units: Units) -> _Answer:

@@ -5,7 +5,6 @@ import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 from PySide6.QtCore import QPointF, Qt, Slot
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox
 
 from portsel_gui.engine.analysis.analytics import Composition, composition
 from portsel_gui.ui.plots.bands import Band, StackedBands
@@ -18,6 +17,7 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.tabs.analysis_view import AnalysisView, Work
 from portsel_gui.ui.widgets.basics import column, describe, offer
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 
 _MOST_KEYS = 12
 
@@ -27,9 +27,8 @@ class CompositionTab(AnalysisView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Composition", Change.RESULT | Change.UNITS)
-        self.plot, self.by = CompositionPlot(document), QComboBox()
-        self.by.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.by.setMaximumWidth(220)
+        self.plot, self.by = CompositionPlot(document), NarrowBox()
+        self.by.setFixedWidth(220)
         describe(self.by, "Stack by", "By asset, or by a grouping from the asset table.")
         self.by.activated.connect(self.refresh)
         self.plot.header.addWidget(self.by)

@@ -35,6 +35,7 @@ class ExperimentTab(QWidget):
         self.outcome: Any = None
         self.market: Market | None = None
         self._asked: object = None
+        self._units_asked = Units()
         self._problem = ""
         self.setAccessibleName(name)
         self.worker, self.notice = Worker(self), Notice(f"About {name}")
@@ -88,7 +89,10 @@ class ExperimentTab(QWidget):
 
     @property
     def units(self) -> Units:
-        return Units(self.market.periods_per_year if self.market else None)
+        """Of the outcome, or of the present inputs until there is one."""
+        if self.outcome is None:
+            return Units.of(self.document.market, self.document.mandate)
+        return self._units_asked
 
     def run(self) -> None:
         if (market := self.document.market) is None:
@@ -99,6 +103,7 @@ class ExperimentTab(QWidget):
             self._fail(error)
             return
         self.market, self._asked, self._problem = market, self.inputs(), ""
+        self._units_asked = Units.of(market, self.document.mandate)
         self.worker.start(job)
         self._take(None)
 

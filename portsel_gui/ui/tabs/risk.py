@@ -13,6 +13,7 @@ from portsel_gui.model.risk.cvar import Cvar
 from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up, paint_later
 from portsel_gui.ui.plots.histogram import Distribution, HistogramPlot
 from portsel_gui.ui.plots.history import DrawdownPlot, GrowthPlot, Paths, paths_of
+from portsel_gui.ui.plots.pair import GrowthAndDrawdown
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document, Result
 from portsel_gui.ui.state.shown_weights import shown_risk_shares
@@ -55,7 +56,10 @@ class RiskTab(AnalysisView):
         self.details = QTabWidget()
         self.details.setAccessibleName("History of the selected portfolio")
         past, spread = QWidget(), QWidget()
-        past.setLayout(column(self.growth, self.drawdown, self.caveat))
+        self._paths = GrowthAndDrawdown(self.growth, self.drawdown)
+        layout = column(self._paths, self.caveat)
+        layout.setStretch(0, 1)
+        past.setLayout(layout)
         beside = row()
         beside.addWidget(self.measures, 1)
         beside.addWidget(self.histogram, 1)
@@ -67,7 +71,7 @@ class RiskTab(AnalysisView):
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.table)
         splitter.addWidget(self.details)
-        splitter.setSizes([2600, 3000])
+        splitter.setSizes([2400, 3200])
         self.lay_out(column(splitter))
 
     def work(self) -> Work | None:
@@ -87,8 +91,8 @@ class RiskTab(AnalysisView):
         self.table.bars = [Bar(risk, name, (weight,)) for name, weight, risk, _ in rows]
         self.table.set_rows(rows, columns)
         self._show_measures(answer)
+        self._paths.setVisible(answer.paths is not None)
         for plot in (self.growth, self.drawdown):
-            plot.setVisible(answer.paths is not None)
             plot.show_paths(answer.paths)
         self.caveat.setText(_caveat(answer.paths, units.period))
 

@@ -21,9 +21,11 @@ from portsel_gui.ui.state.units import Units, number_text
 from portsel_gui.ui.tabs.experiment import ExperimentTab
 from portsel_gui.ui.text import sensitivity_text as wording
 from portsel_gui.ui.widgets.basics import STRETCH, column, describe, label, row
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 from portsel_gui.ui.widgets.table import Column, Table
 
 _FRONTIER, _SELECTED = range(2)
+_WIDEST_SCOPE = 320
 _NO_ROWS = "After a run, pick a row to compare it with your present limit."
 
 
@@ -32,11 +34,10 @@ class CostOfLimitsTab(ExperimentTab):
         plot = in_turn(SweepPlot)  # before it listens to the document, as this lets events in
         let_window_catch_up()
         super().__init__(document, "Cost of limits", "Run")
-        self.limit, self.scope, self.values = QComboBox(), QComboBox(), QLineEdit()
+        self.limit, self.scope, self.values = QComboBox(), NarrowBox(), QLineEdit()
         for limit, varied in LIMITS.items():
             self.limit.addItem(varied.title, limit)
         self.scope.addItems(["over the whole frontier", "at the selected return"])
-        self.scope.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         describe(self.limit, "Limit to vary", "Every other limit stays as it is.")
         describe(self.scope, "Measure", "The average over all targets, or one portfolio's return.")
         describe(self.values, "Values", "Such as 5, 10, 15. The present value is always added.")
@@ -46,11 +47,10 @@ class CostOfLimitsTab(ExperimentTab):
         self.values.textEdited.connect(lambda _: self.inputs_changed())
         self.values.returnPressed.connect(self.run)
         self.table.selectionModel().selectionChanged.connect(lambda *_: self._show_picked())
-        controls = column(
-            row(label("Vary"), self.limit, label("and measure the risk"), self.scope, STRETCH),
-            row(label("Values"), self.values),
-        )
-        self.lay_out(controls, self.plot, self.table)
+        what = row(label("Vary"), self.limit, label("and measure the risk"), self.scope, STRETCH)
+        what.setStretchFactor(self.scope, 100)
+        self.scope.setMaximumWidth(_WIDEST_SCOPE)
+        self.lay_out(column(what, row(label("Values"), self.values)), self.plot, self.table)
 
     def job(self, market: Market) -> Job:
         limit, mandate = self.limit.currentData(), self.document.mandate

@@ -9,14 +9,13 @@ from portsel_gui.engine.analysis.compare_solvers import DEFAULT_SOLVERS, Compari
 from portsel_gui.files.export.csv_writer import write_table
 from portsel_gui.files.export.portfolios import write_frontier
 from portsel_gui.model.frontier import Frontier
-from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.paper_settings import PRESETS, solver_label
 from portsel_gui.ui.dialogs.save_csv import save_csv
 from portsel_gui.ui.plots.solvers import BEST_LABEL, SolversPlot
 from portsel_gui.ui.runtime.worker import Job
 from portsel_gui.ui.state.document import Document
-from portsel_gui.ui.state.units import Units, number_text, percent_text
+from portsel_gui.ui.state.units import number_text, percent_text
 from portsel_gui.ui.tabs.experiment import ExperimentTab
 from portsel_gui.ui.widgets.basics import describe
 from portsel_gui.ui.widgets.section import Section
@@ -73,10 +72,7 @@ class SolversTab(ExperimentTab):
 
     def display(self) -> None:
         comparison: Comparison | None = self.outcome
-        units = self.units
-        if comparison and self.market:
-            units = Units.of(self.market, Mandate(risk=comparison.best.risk))
-        self.plot.show_comparison(comparison, units)
+        self.plot.show_comparison(comparison, self.units)
         rows = []
         if comparison and comparison.frontiers:
             rows = [

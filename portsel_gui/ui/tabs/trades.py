@@ -129,6 +129,7 @@ class _Figures(QFrame):
         self.setProperty("role", "card")
         grid = QGridLayout(self)
         grid.setVerticalSpacing(1)
+        grid.setHorizontalSpacing(14)
         self.cells = [
             [ElidedLabel(role=r) for r in ("muted", "heading", "muted")] for _ in range(4)
         ]

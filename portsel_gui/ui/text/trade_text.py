@@ -61,7 +61,7 @@ def trade_figures(plan: TradeList, units: Units) -> list[Figure]:
     cash_title = f"Cash left ({cash})" if plan.wanted.cash else "Cash left"
     reached, level = plan.reached, units.measure.level
     return [
-        Figure(cash_title, money_text(plan.cash_left), f"after {money_text(plan.fees)} in fees"),
+        Figure(cash_title, money_text(plan.cash_left), f"Fees {money_text(plan.fees)}"),
         Figure(
             f"Return {units.per}",
             units.return_text(reached.expected_return),

@@ -39,8 +39,8 @@ class BarTable(Table):
         self.span = (min(finite), max(finite) or 1.0)
         super().set_rows(rows, columns)
 
-    def _wanted_width(self, index: int) -> int:
-        return super()._wanted_width(index) + self._ornament_width(index)
+    def _wanted_width(self, index: int, longest: list[str]) -> int:
+        return super()._wanted_width(index, longest) + self._ornament_width(index)
 
     def _ornament_width(self, index: int) -> int:
         return _LEAST_BAR * (index == self._bar_column)

@@ -9,12 +9,14 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
     QLineEdit,
     QPushButton,
+    QStyle,
     QVBoxLayout,
     QWidget,
 )
@@ -96,6 +98,14 @@ def row(*items: QWidget | QLayout | None, spacing: int = 6) -> QHBoxLayout:
     layout = QHBoxLayout()
     _fill(layout, items, spacing, 0)
     return layout
+
+
+def accept_or_cancel(accept: QPushButton, cancel: Callable[[], object]) -> QHBoxLayout:
+    """In the system's order. A QDialogButtonBox would also make Enter in a field accept."""
+    orders = QDialogButtonBox.ButtonLayout
+    order = accept.style().styleHint(QStyle.StyleHint.SH_DialogButtonLayout)
+    buttons = [accept, button("Cancel", cancel)]
+    return row(*buttons[:: 1 if order in (orders.WinLayout.value, orders.KdeLayout.value) else -1])
 
 
 def column(*items: QWidget | QLayout | None, spacing: int = 6, margin: int = 0) -> QVBoxLayout:

@@ -25,6 +25,10 @@ class Notes(QTextEdit):
         self.setPlainText("\n".join(lines))
         self.setVisible(bool(lines))
 
+    def show_at_most(self, lines: int) -> None:
+        self._most_lines = lines
+        self._fit(self.document().size())
+
     @Slot()
     def _restyle(self) -> None:
         colour = theme.current().warning if self._warning else theme.current().text

@@ -27,6 +27,7 @@ Row = Sequence[Any]
 _Role = Qt.ItemDataRole
 _DISPLAY, _EDIT, _TIP = int(_Role.DisplayRole), int(_Role.EditRole), int(_Role.ToolTipRole)
 _ALIGN, _SWATCH = int(_Role.TextAlignmentRole), int(_Role.DecorationRole)
+_INK = int(_Role.ForegroundRole)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -72,6 +73,7 @@ class TableModel(QAbstractTableModel):
     def __init__(self, columns: Sequence[Column]) -> None:
         super().__init__()
         self.columns = tuple(columns)
+        self.has_entries = any(column.editable for column in self.columns)
         self.rows: Sequence[Row] = ()
         self.order: list[int] = []  # the rows on show, as indices into `rows`
         self._search, self._sorted_by, self._descending = "", -1, False
@@ -84,6 +86,7 @@ class TableModel(QAbstractTableModel):
             return
         self.beginResetModel()
         self.columns = self.columns if columns is None else tuple(columns)
+        self.has_entries = any(column.editable for column in self.columns)
         self.rows, self.order = rows, self._arranged(rows)
         self.endResetModel()
 
@@ -122,9 +125,12 @@ class TableModel(QAbstractTableModel):
 
     @guarded
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _EDIT, _TIP, _ALIGN, _SWATCH):
+        if role not in (_DISPLAY, _EDIT, _TIP, _ALIGN, _SWATCH, _INK):
             return None
         column = self.columns[index.column()]
+        if role == _INK:  # beside figures to type, those that are only for reading stand back
+            fixed = self.has_entries and column.format and not column.editable
+            return QColor(theme.current().muted) if fixed else None
         if role == _ALIGN:
             return _RIGHT if column.format else _LEFT
         value = self.rows[self.order[index.row()]][index.column()]

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from portsel_gui.engine.frontier.solve import solve_frontier
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.paper_settings import PaperSettings
+from portsel_gui.model.risk import MEASURES
 from portsel_gui.ui.state.document import Document, Result
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.tabs.sensitivity import CostOfLimitsTab
@@ -14,6 +15,7 @@ from portsel_gui.ui.tabs.solvers import SolversTab
 from portsel_gui.ui.text.sensitivity_text import typed_values
 from tests.engine.solvers.schaerf.builders import random_market
 from tests.ui.driving import click, pixels_of, read_rows, type_into, wait_until
+from tests.ui.tabs.documents import made_up_document
 
 ENDLESS = PaperSettings(idle_iterations=10**9)
 
@@ -110,6 +112,20 @@ def test_the_cost_at_the_selected_return_with_typed_values(show, document):
     assert impossible[1] is None and impossible[-1]
     assert (half[0], present[0]) == (0.5, 1)
     assert present[1] == pytest.approx(document.selected_portfolio.volatility)
+
+
+@pytest.mark.parametrize(("risk", "scale"), [("cvar", 1), ("mad", 52**0.5)])
+def test_the_cost_of_limits_is_in_the_goals_measure_of_risk(qtbot, light, risk, scale):
+    document = made_up_document()
+    document.reset_mandate(Mandate(4, risk=risk))
+    document.edit_settings(points=2, effort=0.1)
+    tab = CostOfLimitsTab(document)
+    qtbot.addWidget(tab, before_close_func=CostOfLimitsTab.shutdown)
+    tab.show()
+    type_into(tab.values, "5")
+    level, column = finish(tab)[0][1], tab.table.source.columns[1]
+    assert (column.title, column.text(level)) == (MEASURES[risk].title, f"{level * scale:.2%}")
+    assert "olatility" not in tab.notice.text.text() + tab.plot.title.text()
 
 
 def test_figures_go_stale_with_the_limits_and_go_away_with_the_market(show, document):
