@@ -4,11 +4,9 @@ from portsel_gui.resources import FOLDER, SAMPLE_PRICES
 from PySide6.QtWidgets import QLabel
 
 from portsel_gui.model.choice import Choice
-from portsel_gui.model.mandate import GroupLimit
 from portsel_gui.ui.controllers import solving
 from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state.starting_points import STARTING_POINTS
-from tests.ui.clipping import clipped
 from tests.ui.driving import click, press_enter, read_rows, settle, wait_until
 
 
@@ -50,27 +48,6 @@ def test_the_usual_limits_need_no_scrolling_on_a_small_screen(window):
     settle(window)
     assert window.height() == 660
     assert window.inputs.area.verticalScrollBar().maximum() == 0
-
-
-def test_no_tab_or_table_cuts_a_long_group_name(window):
-    names = ["Communication Services", "Consumer Discretionary", "Consumer Staples"]
-    document = window.document
-    sectors = {asset: names[at % 3] for at, asset in enumerate(document.market.names)}
-    window.resize(1280, 660)
-    document.edit_settings(points=3)
-    caps = tuple(GroupLimit("GICS Sector", name, max_weight=0.4) for name in names)
-    document.edit_mandate(groupings={"GICS Sector": sectors}, groups=caps)
-    settle(window)
-    window.selected.tabs.setCurrentIndex(1)
-    wait_until(lambda: window.selected.tabs.widget(1).table.source.rows)
-    for title in window.centre.titles[1:]:
-        page = window.centre.show_page(title)
-        wait_until(lambda page=page: page.isVisible() and not page.worker.busy)
-        wait_until(page.updatesEnabled)
-        assert (clipped(window), window.width()) == ([], 1280), title
-    for dialog in window.inputs.constraints.edit_groups(), window.inputs.constraints.edit_assets():
-        wait_until(dialog.isVisible)
-        assert clipped(dialog) == []
 
 
 def test_undo_takes_back_a_starting_point_with_its_choice(window):

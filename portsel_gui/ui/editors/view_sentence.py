@@ -64,7 +64,7 @@ class ViewSentence(QWidget):
     def _side(self, name: str, sides: Sequence[str], chosen: str) -> QComboBox:
         box = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.setMinimumContentsLength(14)
+        box.setMinimumContentsLength(19)
         box.setModel(QStringListModel(list(sides), box))
         if completer := box.completer():
             completer.setFilterMode(Qt.MatchFlag.MatchContains)

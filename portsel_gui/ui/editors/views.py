@@ -160,7 +160,7 @@ class ViewsDialog(QDialog):
         )
         layout.setStretchFactor(self.table, 1)
         self.setLayout(layout)
-        self.resize(860, 620)
+        self.resize(960, 620)
 
     def _add(self, view: View) -> None:
         sentence = ViewSentence(view, self._sides, self.market.periods_per_year)

@@ -15,9 +15,9 @@ from portsel_gui.ui.state.units import Units, percent_text
 from portsel_gui.ui.widgets.sheet import Sheet
 from portsel_gui.ui.widgets.table import Column, Table
 from portsel_gui.ui.widgets.table_model import Edit
+from portsel_gui.ui.widgets.wrapping import wrapped_heading
 
 _ASSETS_SHOWN, _ROWS_AT_EACH_END = 40, 100
-_NAME_END = 12
 _USE, _OWN = 1, 5
 
 
@@ -86,11 +86,6 @@ def _return(value: float) -> str:
     return "" if math.isnan(value) else percent_text(value)
 
 
-def _short(name: str) -> str:
-    """Without its middle, as long names of funds often differ only at the end."""
-    return name if len(name) <= 2 * _NAME_END + 1 else f"{name[:_NAME_END]}…{name[-_NAME_END:]}"
-
-
 def _figures(dataset: Dataset) -> tuple[list[tuple[object, ...]], list[Column]]:
     """Both ends of the history, for the first assets."""
     names, total = dataset.names[:_ASSETS_SHOWN], len(dataset.values)
@@ -108,7 +103,7 @@ def _figures(dataset: Dataset) -> tuple[list[tuple[object, ...]], list[Column]]:
     style = _return if dataset.kind == "returns" else _plain
     # With a format, a column is never narrowed, and a date is no use with its end cut off.
     first = Column(corner) if dataset.kind == "moments" else Column(corner, str)
-    columns = [first, *(Column(_short(name), style, name) for name in names)]
+    columns = [first, *(Column(wrapped_heading(name), style, name) for name in names)]
     if more := len(dataset.names) - len(names):
         columns.append(Column(f"and {more:,} more", str))
         rows = [(*row, "…") for row in rows]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from portsel_gui.model.wording import listing
 from portsel_gui.ui.controllers.solving import Solving
@@ -18,6 +18,7 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.widgets.basics import button, column, label, row
 from portsel_gui.ui.widgets.table import Column, Table
 
+_LOWEST_TABS = 120
 _WEIGHT_TIP = "Rounded up or down to 0.01%, so that they add up to 100%. Export has every digit."
 _COLUMNS = (Column("Asset", swatch=True), Column("Weight", percent_text, _WEIGHT_TIP))
 
@@ -35,6 +36,9 @@ class SelectedPanel(QWidget):
         self.suspects = label(role="warning", wrap=True)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Details of the selected portfolio")
+        # It takes what the figures leave, and never squeezes them.
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.tabs.setMinimumHeight(_LOWEST_TABS)
         self.tabs.addTab(self.holdings, "Holdings")
         self.tabs.addTab(LimitsView(document), "Limits")
         self.lean = LeanControl(document)

@@ -19,7 +19,7 @@ from portsel_gui.ui.widgets.basics import ElidedLabel, column, label, row
 
 pg.setConfigOptions(antialias=True)
 
-_PICTURE_SCALE = 2
+_PICTURE_SCALE, _LABEL_MARGINS = 2, 4
 
 
 class Plot(QFrame):
@@ -160,7 +160,8 @@ class Plot(QFrame):
     def _lines_of_left_label(self) -> list[str]:
         """In a low plot, the unit goes on a line of its own."""
         text = self._labels[1]
-        if self.fontMetrics().horizontalAdvance(text) <= self.item.getViewBox().height():
+        room = self.item.getViewBox().height() - _LABEL_MARGINS
+        if self.fontMetrics().horizontalAdvance(text) <= room:
             return [text]
         return text.replace(" (", "\n(", 1).split("\n")
 
@@ -177,3 +178,4 @@ class Plot(QFrame):
         if len(lines) > 1:  # lines are centred only within a set width
             axis.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignCenter))
             axis.label.setTextWidth(axis.label.document().idealWidth())
+        axis.resizeEvent()  # which centres the label

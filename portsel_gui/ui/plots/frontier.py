@@ -226,7 +226,7 @@ class FrontierPlot(Plot):
         wanted = np.concatenate([assets, self.line.places, others, free, self._realised])
         if not len(wanted):
             return
-        tight, box = scene.box_around(wanted, 0.02), self._box
+        tight, box = scene.box_around(wanted, 0.04), self._box
         if box is not None and (box[0] <= tight[0]).all() and (tight[1] <= box[1]).all():
             filled = (tight[1] - tight[0]) / (box[1] - box[0])
             if self.document.live or (filled >= _LEAST_FILL).all():

@@ -108,7 +108,7 @@ def own_portfolios(
     return found
 
 
-def box_around(wanted: Floats, padding: float = 0.06) -> Floats:
+def box_around(wanted: Floats, padding: float = 0.08) -> Floats:
     """(2, 2): the lower left and the upper right corner."""
     low, high = wanted.min(axis=0), wanted.max(axis=0)
     size = np.maximum(high - low, 0.05 * np.abs(wanted).max(axis=0))

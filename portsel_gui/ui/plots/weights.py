@@ -18,7 +18,7 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style import theme
 
 _AXIS_ROOM = 56  # pixels of height that are not bars: the title and the axis below
-_THICKNESS = 0.72
+_THICKNESS, _LEAST_BARS = 0.72, 100
 
 
 class WeightsPlot(Plot):
@@ -75,7 +75,7 @@ class WeightsPlot(Plot):
         along, size_range = (0.4, max(len(names), 4) + 0.6), (0, 1.08 * sizes.max())
         self.item.invertY(self._named)
         if self._named:
-            room = self.width() // 3 + 20
+            room = max(self.width() - _LEAST_BARS, self.width() // 2)
             texts = [metrics.elidedText(n, Qt.TextElideMode.ElideMiddle, room) for n in names]
             self.item.getAxis("left").setTicks([list(zip(ranks, texts, strict=True))])
             # In coarse steps, so that the bars do not jump from one portfolio to the next.

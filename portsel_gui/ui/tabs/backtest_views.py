@@ -24,7 +24,7 @@ from portsel_gui.ui.widgets.wrapping import wrapped_heading
 _HEADLINE = ("Return", "Volatility", "Sharpe", "Worst", "Tracking")
 _WITH_ERRORS = ("Return", "Sharpe")
 _SHORTER = {"Worst drawdown": "Drawdown", "Tracking error": "Tracking", "Sharpe ratio": "Sharpe"}
-_LEAST_ROWS, _MOST_ROWS, _ROOM_FOR_PAGES = 1, 10, 250
+_LEAST_ROWS, _MOST_ROWS, _ROOM_FOR_PAGES = 1, 10, 230
 
 
 class _Figure(float):

@@ -14,7 +14,10 @@ def wrapped_heading(name: str) -> str:
             lines = textwrap.wrap(name, letters, break_long_words=False, break_on_hyphens=False)
             if len(lines) <= most_lines and max(map(len, lines), default=0) <= _SHAPES[-1][1][-1]:
                 return "\n".join(lines)
-    return "\n".join(textwrap.wrap(name, letters, max_lines=most_lines, placeholder="…"))
+    lines = textwrap.wrap(name, letters)
+    if len(lines) > most_lines:  # long names often differ only at the end
+        lines[most_lines - 1 :] = [f"…{name[1 - letters :]}"]
+    return "\n".join(lines)
 
 
 def two_line_width(metrics: QFontMetrics, text: str) -> int:

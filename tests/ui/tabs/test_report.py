@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from portsel_gui.model.frontier import Status
 from portsel_gui.model.trades import TradeSettings
 from portsel_gui.ui.report import export
+from portsel_gui.ui.report.appendix import Appendix, Listing
 from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.report.pages import report_pdf
 from tests.ui.tabs.documents import AWKWARD, SECTORS, made_up_document
@@ -45,6 +46,14 @@ def test_hundreds_of_holdings_still_take_two_pages_and_say_what_is_left_out():
     pages, text = read(report_pdf(report_of(made_up_document(400, 220, 2))))
     assert len(pages) == 2
     assert squeezed("smaller holdings; Export has them all") in text
+
+
+def test_long_names_in_an_appendix_are_whole():
+    rules = [f"{letter}: Best information ratio" for letter in "ABCDE"]
+    row = ["Expected volatility (% per year)", *["-0.62 ± 0.59"] * 5]
+    appendix = Appendix("Back-test", tables=[Listing(["Out of sample", *rules], [row])])
+    _, text = read(report_pdf(replace(report_of(made_up_document()), appendices=[appendix])))
+    assert [part for part in (*rules, row[0]) if squeezed(part) not in text] == []
 
 
 def test_the_printed_weights_add_up():

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.widgets.fields import IntegerField, NumberField, PercentField
 from portsel_gui.ui.widgets.table import Column, Table
+from portsel_gui.ui.widgets.wrapping import wrapped_heading
 from tests.ui.driving import type_into
 
 pytestmark = pytest.mark.usefixtures("light")
@@ -74,6 +75,28 @@ def test_names_are_not_markup_in_tooltips():
     table = Table("Table", [Column("Asset")])
     table.set_rows([("<img src=x>",)])
     assert "<img" not in table.source.index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+
+
+def test_a_long_name_takes_a_second_line_wherever_sorting_and_scrolling_put_it():
+    table, long = Table("Table", [Column("Asset"), Column("Weight", str)]), "Consumer Discretionary"
+    table.resize(200, 300)
+    table.show()
+    table.set_rows([*((f"Z{at}", at) for at in range(300)), (long, 0)])
+    usual = table.rowHeight(0)
+    table.scrollToBottom()
+    assert table.rowHeight(300) > usual
+    table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    table.scrollToTop()
+    assert table.rowHeight(0) > usual == table.rowHeight(1)
+    table.resize(600, 300)
+    QApplication.processEvents()
+    assert table.rowHeight(0) == usual
+
+
+def test_headings_wrap_and_keep_their_ends():
+    assert wrapped_heading("Best information ratio") == "Best\ninformation\nratio"
+    one, other = (wrapped_heading("Very long name " * 12 + end) for end in "AB")
+    assert one != other and one.count("\n") == 2
 
 
 def test_columns_can_change_on_screen():
