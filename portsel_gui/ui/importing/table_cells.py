@@ -23,7 +23,7 @@ from portsel_gui.ui.widgets.basics import describe, plain_tip
 Index = QModelIndex | QPersistentModelIndex
 _ROLE = Qt.ItemDataRole
 _USES = {"cash": "Cash", "total": "Total", "lot": "Lot", "ignore": "Left out"}
-_MOST_COLUMNS, _WIDEST = 200, 190
+_MOST_COLUMNS, _WIDEST = 200, 280
 
 
 class CellsView(QTableView):

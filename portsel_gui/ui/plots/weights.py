@@ -34,6 +34,7 @@ class WeightsPlot(Plot):
         self.item.addItem(self.bars)
         self.item.setMouseEnabled(False, False)
         self.item.hideButtons()
+        self.item.layout.setContentsMargins(1, 1, 1, 1)  # the names need all the height
         self.readout = Readout(self.view, self._describe_at)
         changes = Change.PROGRESS | Change.SELECTION | Change.STATE | Change.INPUTS
         document.subscribe(changes, self.refresh)

@@ -65,11 +65,11 @@ QComboBox QAbstractItemView {
     selection-color: $text; outline: none;
 }
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit { border: none; padding: 0; }
-QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator {
+QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator, QMenu::indicator {
     width: 13px; height: 13px; background: $surface; border: 1px solid $muted; border-radius: 3px;
 }
 QRadioButton::indicator { border-radius: 7px; }
-QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked, QMenu::indicator:checked {
     background: #0b6bb0; border-color: $accent; image: url("$pictures/tick.png");
 }
 QRadioButton::indicator:checked { width: 7px; height: 7px; border: 4px solid $accent; }
@@ -113,6 +113,8 @@ QHeaderView::section {
 }
 QMenu { background: $surface; border: 1px solid $faint; padding: 3px 0; }
 QMenu::item:selected { background: $selection; color: $text; }
+QMenu::indicator { position: relative; left: 3px; }
+QMenu::item { padding: 4px 20px 4px 10px; }
 QMenu::separator { height: 1px; background: $border; margin: 3px 0; }
 QScrollArea { border: none; }
 QAbstractScrollArea::corner { border: none; }

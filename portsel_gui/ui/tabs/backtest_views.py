@@ -24,7 +24,9 @@ from portsel_gui.ui.widgets.wrapping import wrapped_heading
 _HEADLINE = ("Return", "Volatility", "Sharpe", "Worst", "Tracking")
 _WITH_ERRORS = ("Return", "Sharpe")
 _SHORTER = {"Worst drawdown": "Drawdown", "Tracking error": "Tracking", "Sharpe ratio": "Sharpe"}
-_LEAST_ROWS, _MOST_ROWS, _ROOM_FOR_PAGES = 1, 10, 230
+_LOWEST = 230
+_LEAST_ROWS, _MOST_ROWS, _ROOM_FOR_PAGES = 1, 10, 185
+_ROOM_FOR_KEY = 11  # pixels that each line's name adds to the legend, on average
 
 
 class _Figure(float):
@@ -75,7 +77,7 @@ class BacktestViews(QWidget):
         layout = column(self.headline, self.pages, spacing=2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.setMinimumHeight(_ROOM_FOR_PAGES)  # and not the headline's height, which follows ours
+        self.setMinimumHeight(_LOWEST)  # and not the headline's height, which follows ours
 
     def show_backtests(self, backtests: Sequence[Backtest], focus: int | None = None) -> None:
         """There is at least one, with at least one rebalance."""
@@ -111,7 +113,8 @@ class BacktestViews(QWidget):
     def _fit_headline(self) -> None:
         """In a low window it scrolls, rather than flatten the plots."""
         heights = [self.headline.height_for(rows) for rows in range(_LEAST_ROWS, _MOST_ROWS + 1)]
-        fitting = [each for each in heights if each <= self.height() - _ROOM_FOR_PAGES]
+        room = self.height() - _ROOM_FOR_PAGES - _ROOM_FOR_KEY * len(self.headline.source.rows)
+        fitting = [each for each in heights if each <= room]
         self.headline.setFixedHeight(max(fitting, default=heights[0]))
 
     def _show_focus(self) -> None:

@@ -71,7 +71,7 @@ class RiskTab(AnalysisView):
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self.table)
         splitter.addWidget(self.details)
-        splitter.setSizes([2400, 3200])
+        splitter.setSizes([2600, 3000])
         self.lay_out(column(splitter))
 
     def work(self) -> Work | None:

@@ -81,7 +81,7 @@ class Table(QTableView):
     def height_for(self, rows: int) -> int:
         """That shows the headings and this many rows, with no scrolling."""
         body = sum(map(self.rowHeight, range(min(rows, len(self.source.order)))))
-        too_wide = self.horizontalHeader().length() > self.viewport().width()
+        too_wide = sum(map(min, self._wanted, self._least)) > self.viewport().width()
         bar = self.horizontalScrollBar().sizeHint().height() * too_wide
         return body + bar + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
 
