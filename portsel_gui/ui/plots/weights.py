@@ -18,7 +18,7 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style import theme
 
 _AXIS_ROOM = 56  # pixels of height that are not bars: the title and the axis below
-_THICKNESS = 0.72
+_THICKNESS, _LEAST_BARS = 0.72, 100
 
 
 class WeightsPlot(Plot):
@@ -34,6 +34,7 @@ class WeightsPlot(Plot):
         self.item.addItem(self.bars)
         self.item.setMouseEnabled(False, False)
         self.item.hideButtons()
+        self.item.layout.setContentsMargins(1, 1, 1, 1)  # the names need all the height
         self.readout = Readout(self.view, self._describe_at)
         changes = Change.PROGRESS | Change.SELECTION | Change.STATE | Change.INPUTS
         document.subscribe(changes, self.refresh)
@@ -75,7 +76,7 @@ class WeightsPlot(Plot):
         along, size_range = (0.4, max(len(names), 4) + 0.6), (0, 1.08 * sizes.max())
         self.item.invertY(self._named)
         if self._named:
-            room = self.width() // 3 + 20
+            room = max(self.width() - _LEAST_BARS, self.width() // 2)
             texts = [metrics.elidedText(n, Qt.TextElideMode.ElideMiddle, room) for n in names]
             self.item.getAxis("left").setTicks([list(zip(ranks, texts, strict=True))])
             # In coarse steps, so that the bars do not jump from one portfolio to the next.
@@ -88,7 +89,8 @@ class WeightsPlot(Plot):
             self.item.getAxis("left").setWidth(None)
             self.bars.setOpts(x0=before, x1=after, y0=0, y1=sizes, brushes=brushes)
             self.item.setRange(xRange=along, yRange=size_range, padding=0)
-        self.set_labels(*(("", "") if self._named else ("Holdings, largest first", "Weight (%)")))
+        order = "Largest first, then cash" if CASH in names else "Holdings, largest first"
+        self.set_labels(*(("", "") if self._named else (order, "Weight (%)")))
         self.item.showGrid(x=self._named, y=not self._named)
 
     def _describe_at(self, position: QPointF) -> str:
