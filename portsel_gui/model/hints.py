@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 _HINT = re.compile(r"`([a-z][a-z_]*)(?:=([^`]*))?`")
 _IN_BRACKETS = re.compile(r" \((`[a-z][^`]*`(?:[ ,or]*`[a-z][^`]*`)*)[^()]*\)")
+_BOTH_UNITS = re.compile(r"(?:-?[\d.e+-]+% to )?-?[\d.e+-]+% a period \(([^()]+ a year)\)")
 
 
 def hint(setting: str, value: object = None) -> str:
@@ -24,6 +25,11 @@ def with_hints_as(text: str, show: Callable[[str, str | None], str]) -> str:
 def with_brackets_as(text: str, show: Callable[[list[str]], str]) -> str:
     """Replaces each bracket of hints, with the space before it, by `show(settings)`."""
     return _IN_BRACKETS.sub(lambda found: show([s for s, _ in _HINT.findall(found[1])]), text)
+
+
+def yearly_only(text: str) -> str:
+    """Of figures given as "0.1% a period (5.20% a year)", those that the window's fields take."""
+    return _BOTH_UNITS.sub(r"\1", text)
 
 
 def without_hints(text: str) -> str:

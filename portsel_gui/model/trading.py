@@ -114,6 +114,6 @@ def _outside_holdings(market: Market, mandate: Mandate) -> tuple[float, float, f
     raise InputError(
         f"{percent(total, 3)} of the current portfolio is not in the market data: "
         f"{listing(list(outside))}.",
-        "Add their history, correct the names, or say whether they are sold or set aside "
-        "(`unknown_holdings`).",
+        "Add their history, correct the names, or say whether they are sold or set aside, which "
+        "leaves them as they are (`unknown_holdings`).",
     )

@@ -76,7 +76,7 @@ class MainWindow(QMainWindow):
         self.inputs = InputsPanel(
             self.columns, self.document, self.opening, self.tables, self.solving
         )
-        self.guide = Guide(self.document, self.opening, self.tables, self.show_page)
+        self.guide = Guide(self.document, self.opening, self.tables, self.show_page, self.back_test)
         self.centre = CentrePanel(
             self.columns, self.document, self.solving, self.guide, self.tables.load_holdings
         )
@@ -110,6 +110,14 @@ class MainWindow(QMainWindow):
         """The focus comes along, so that the keyboard carries on from there."""
         self.centre.show_page(title)
         (self.centre.frontier_tab.frontier if title == "Frontier" else self.centre.tabs).setFocus()
+
+    def back_test(self) -> None:
+        """Of the selected portfolio's rule, unless that is on show already."""
+        from portsel_gui.ui.tabs.backtest import BacktestTab  # late: a quick start
+
+        self.show_page("Back-test")
+        if isinstance(tab := self.centre.pages["Back-test"], BacktestTab):
+            tab.run_button.click()
 
     def show_help(self, topic: str) -> None:
         self.help.show_topic(topic)

@@ -30,7 +30,7 @@ def test_two_files_lead_to_trades_even_if_runs_are_slow(
     wait_until(lambda: tab.plan is not None)
     assert not tab.from_cash.isVisible()
     click(tab, "Export trades…")
-    assert {row["action"] for row in read_rows(orders)} >= {"buy", "sell"}
+    assert {row["Trade"] for row in read_rows(orders)} == {"Buy", "Sell"}
 
 
 def test_the_last_project_that_is_still_there_is_offered(window, new_window, tmp_path):

@@ -186,3 +186,15 @@ def test_exporting_trades_says_so(window, choose_file, tmp_path):
     click(tab, "Export trades…")
     assert len(read_rows(path)) == len(window.document.selected_portfolio.names)
     assert window.status.text() == "Exported the trades to orders.csv."
+
+
+def test_the_export_dialog_offers_the_report(window, answers, choose_file, tmp_path):
+    def choose(dialog):
+        dialog.format.setCurrentText("PDF report")
+        assert dialog.selected.isChecked() and not dialog.frontier.isEnabled()
+        dialog.accept()
+
+    path = choose_file(tmp_path / "report.pdf")
+    answers.expect(choose)
+    window.export()
+    assert path.read_bytes().startswith(b"%PDF")

@@ -5,7 +5,7 @@ import pytest
 from portsel_gui.engine.analysis.compare_portfolios import CURRENT, side_by_side
 from portsel_gui.model.holdings.positions import with_weights
 from portsel_gui.model.mandate import Mandate
-from tests.ui.driving import click, open_file, press_enter, settle, write_prices
+from tests.ui.driving import click, open_file, press_enter, settle, wait_until, write_prices
 
 NAMES = list("ABCDEFGH")
 
@@ -70,3 +70,38 @@ def test_removing_all_limits_keeps_the_holdings_and_is_one_step(selling):
     selling.menus.actions["Undo"].trigger()
     assert document.mandate == before
     assert selling.status.text() == "Undid the change to the limits."
+
+
+def test_an_earlier_benchmark_that_new_data_lacks_is_dropped_with_a_click(
+    selling, answers, tmp_path
+):
+    def go_on(dialog):
+        wait_until(lambda: not dialog.worker.busy)
+        assert "The benchmark H is not a series" in dialog.notice.text.text()
+        click(dialog, "Go on with no benchmark")
+        dialog.accept()
+
+    selling.opening.set_benchmark(selling, "H")
+    answers.expect(go_on)
+    selling.open_paths([write_prices(tmp_path / "second.csv", NAMES[:-1])])
+    assert (selling.document.market.benchmark, len(selling.document.market)) == (None, 7)
+
+
+def test_the_window_says_how_much_of_the_fund_is_plotted_and_offers_no_second_load(selling):
+    assert "Current (90% of it)" in [
+        k.text for k in selling.centre.frontier_tab.frontier.legend.keys
+    ]
+    assert selling.guide.load.isHidden()
+
+
+def test_a_table_of_sectors_need_not_list_the_benchmark(selling, answers, tmp_path):
+    def look(dialog):
+        assert dialog.attachment.unlisted == ("G",)
+        dialog.reject()
+
+    selling.opening.set_benchmark(selling, "H")
+    (tmp_path / "sectors.csv").write_text(
+        "\n".join(["Asset,Sector", *(f"{n},X" for n in "ABCDEF")])
+    )
+    answers.expect(look)
+    selling.tables.load_assets(tmp_path / "sectors.csv")

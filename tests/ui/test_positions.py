@@ -80,9 +80,9 @@ def check_orders(window, answers, choose_file, tmp_path):
         capital = cash + sum(shares * prices[name] for name, shares in SHARES.items())
         after, wanted = dict(SHARES), window.document.selected_portfolio.holdings
         for row in rows:
-            name, change = row["asset"], float(row["shares"]) * (1 - 2 * (row["action"] == "sell"))
-            assert float(row["shares_before"]) == SHARES.get(name, 0)
-            assert float(row["price"]) == pytest.approx(prices[name])
+            name, change = row["Asset"], float(row["Shares"]) * {"Buy": 1, "Sell": -1}[row["Trade"]]
+            assert float(row["Held now"]) == SHARES.get(name, 0)
+            assert float(row["Price"]) == pytest.approx(prices[name])
             after[name] = after.get(name, 0) + change
             cash -= change * prices[name]
         assert min(after.values()) >= 0
@@ -92,7 +92,7 @@ def check_orders(window, answers, choose_file, tmp_path):
             assert abs(miss) <= 2 * max(prices.values())
         solved_from = window.document.result.limits.trading.current * capital
         assert solved_from == pytest.approx([SHARES.get(n, 0) * prices[n] for n in NAMES], abs=0.01)
-        return {row["asset"]: row["note"] for row in rows}
+        return {row["Asset"]: row["Note"] for row in rows}
 
     return check
 

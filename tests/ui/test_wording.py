@@ -8,11 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from portsel_gui.model.frontier import Point, Status
-from portsel_gui.model.mandate import AssetRule, Mandate
+from portsel_gui.model.mandate import AssetRule, GroupLimit, Mandate, ScoreLimit
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.ui.state.carry_over import carried_mandate, carried_settings
+from portsel_gui.ui.state.controls import with_controls
+from portsel_gui.ui.state.limit_summaries import groups_summary, scores_summary
 from portsel_gui.ui.state.units import Units
 from portsel_gui.ui.text.status_text import proof_text, rounded_up
 
@@ -59,3 +61,29 @@ def test_horizon_and_target_keep_their_meaning_at_another_frequency():
 def test_rules_by_name_do_not_follow_to_an_unrelated_market():
     mandate = Mandate(max_assets=4, assets={"A": AssetRule(hold="required")})
     assert carried_mandate(mandate, market("AB", 52), market("XY", 52)) == Mandate(max_assets=4)
+
+
+@pytest.mark.parametrize(
+    ("groups", "scores", "texts"),
+    [
+        ([], [], ("", "")),
+        (
+            [GroupLimit("sector", "*", max_weight=0.25)],
+            [ScoreLimit("ESG", 70)],
+            ("Each sector ≤ 25%", "ESG ≥ 70"),
+        ),
+        (
+            [GroupLimit("sector", "Tech", 0.1, max_assets=3)],
+            [ScoreLimit("ESG", 70), ScoreLimit("carbon intensity", None, 90)],
+            ("1 limit", "2 limits"),
+        ),
+    ],
+)
+def test_a_tables_button_shows_its_limits_if_they_fit(groups, scores, texts):
+    mandate = Mandate(groups=tuple(groups), score_limits=tuple(scores))
+    assert (groups_summary(mandate), scores_summary(mandate)) == texts
+
+
+def test_the_window_gives_only_yearly_figures_where_there_are_any():
+    both = "from -0.121154% to 0.3% a period (-6.30% to 16.99% a year), not 1e-05% a period."
+    assert with_controls(both) == "from -6.30% to 16.99% a year, not 1e-05% a period."

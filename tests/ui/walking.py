@@ -120,7 +120,7 @@ class Walker:
     def choose_benchmark(self):
         name = self.random.choice([None, *INDICES])
         box = self.window.inputs.goal.benchmark
-        box.activated.emit(box.findData(f"series:{name}" if name else "none"))
+        box.activated.emit(box.findText(name or "None"))
         self._change(benchmark=name)
 
     def choose_risk(self):

@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from portsel_gui.engine.analysis.analytics import Growth, benchmark_growth, growth, overlap
+from portsel_gui.engine.analysis.analytics import (
+    Growth,
+    benchmark_growth,
+    growth,
+    overlap,
+    with_cash,
+)
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.check import broken_limits
 from portsel_gui.model.figures import FigureTable
@@ -72,13 +78,14 @@ def side_by_side(
         entries.append(_bought(table, limits, EQUAL, False, ~limits.constraints.excluded / allowed))
     holdings = [entry.portfolio.holdings for entry in entries if entry.has_weights]
     names = list(dict.fromkeys(name for held in holdings for name in held))
+    whole = [with_cash(entry.portfolio) for entry in entries if entry.has_weights]
     weights = np.array([[held.get(name, 0.0) for held in holdings] for name in names], ndmin=2)
     order = np.argsort(-weights.sum(axis=1), kind="stable")[: len(names)]
     return SideBySide(
         tuple(entries),
         tuple(names[asset] for asset in order),
         weights[order],
-        np.array([[overlap(one, other) for other in holdings] for one in holdings]),
+        np.array([[overlap(one, other) for other in whole] for one in whole]),
         (*_kept_notes(market, kept, entries), *_current_notes(market, mandate, limits)),
         table,
     )

@@ -177,7 +177,7 @@ def _targets(
         raise PortselError("No portfolio was found at any of these values. Try looser ones.")
     high = min(high for high, _ in reached)
     targets = np.unique(np.linspace(min(points[0].target, high), high, settings.points))
-    note = "The targets stop at the highest return that every value can reach."
+    note = "So that the values compare, returns that only some of them can reach are left out."
     return tuple(targets.tolist()), (note,) * (high < max(high for high, _ in reached) - 1e-12)
 
 

@@ -14,20 +14,20 @@ def write_trades(destination: Destination, plan: TradeList, *, form: CsvForm = S
     rows = (
         [
             trade.name,
-            *(_tidy(getattr(trade, field)) for field in _FIELDS),
-            _note(trade),
+            *(tidy_number(getattr(trade, field)) for field in _FIELDS),
+            trade_note(trade),
         ]
         for trade in plan.trades
     )
     write_table(destination, ["asset", *_FIELDS, "note"], rows, form)
 
 
-def _note(trade: Trade) -> str | None:
+def trade_note(trade: Trade) -> str | None:
     outside = ["not in the market data"] if trade.outside else []
     return "; ".join([*outside, *trade.warnings]) or None
 
 
-def _tidy(value: object) -> object:
+def tidy_number(value: object) -> object:
     """300 shares, not 300.0; and 3 × 0.1 is 0.3."""
     if not isinstance(value, float):
         return value

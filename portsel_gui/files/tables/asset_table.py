@@ -49,7 +49,10 @@ def read_asset_table(
     return assets_from(TableReading(path, ASSETS, options, columns, rows, sheet), names, mandate)
 
 
-def assets_from(reading: TableReading, names: Sequence[str], mandate: Mandate) -> Attachment:
+def assets_from(
+    reading: TableReading, names: Sequence[str], mandate: Mandate, benchmark: str | None = None
+) -> Attachment:
+    """`benchmark` is one of the `names` that is no asset, and so need not be listed."""
     matcher, known = NameMatcher(names, by_ticker=reading.by_ticker), set(names)
     with reading.cells() as grids:
         records = _with_one_portfolio(
@@ -78,7 +81,8 @@ def assets_from(reading: TableReading, names: Sequence[str], mandate: Mandate) -
             cells = {role: values[at] for role, values in columns.items() if not failed[role][at]}
             rules[name] = replace(rules.get(name, AssetRule()), **cells)
     unknown = [name for name in dict.fromkeys(listed) if name not in known and not is_cash(name)]
-    unlisted = sorted(known.difference(listed), key={n: i for i, n in enumerate(names)}.__getitem__)
+    spared = {*listed, benchmark}
+    unlisted = [name for name in names if name not in spared]
     _report(records, roles, others, unknown, unlisted, offer)
     mandate = replace(
         others.laid_over(mandate),

@@ -22,6 +22,7 @@ from portsel_gui.ui.dialogs.messages import Cancelled, problems_shown
 from portsel_gui.ui.dialogs.waiting import wait_for, wait_for_update
 from portsel_gui.ui.report import backtest_page
 from portsel_gui.ui.report.content import Report
+from portsel_gui.ui.report.export import export_report
 from portsel_gui.ui.report.workbook import report_sheets
 from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state.document import Document, Result
@@ -42,6 +43,9 @@ def export_portfolios(window: QWidget, document: Document, saving: Saving, scope
     choice = dialog.choice() if dialog.exec() else None
     dialog.deleteLater()
     if choice is None:
+        return
+    if choice.format == "report":
+        export_report(window, document)
         return
     preferences.remember("regional_csv", choice.regional)
     whole, workbook = choice.scope == "frontier", choice.format == "workbook"

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 
 SAMPLE_PATHS = (SAMPLE_PRICES,)
 _ESTIMATES = "the estimates"
+_FREE_MILLISECONDS = 300  # freeing a dialog and showing its new data would add up to a stall
 _MOST_ANSWERS = 6  # that a question can show as buttons
 
 
@@ -235,7 +236,7 @@ class Opening:
         dialog = ImportDialog(self.window, **what)
         let_window_catch_up()
         data = dialog.result_data if dialog.exec() else None
-        dialog.deleteLater()
+        QTimer.singleShot(_FREE_MILLISECONDS, dialog, dialog.deleteLater)
         let_window_catch_up()
         if data is None:
             return None

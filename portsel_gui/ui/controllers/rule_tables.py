@@ -49,7 +49,9 @@ class RuleTables:
         assert source is not None
 
         def read(reading: TableReading, _: str | None) -> tuple[Attachment, Outcome]:
-            attachment = assets_from(reading, source.dataset.names, mandate)
+            attachment = assets_from(
+                reading, source.dataset.names, mandate, source.estimate_options.benchmark
+            )
             if market is not None:
                 attachment = replace(attachment, mandate=attachment.mandate_for(market))
             return attachment, assets_outcome(attachment, reading)

@@ -14,12 +14,13 @@ from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.widgets.basics import column, describe, form, label
 
 Scope = Literal["selected", "frontier"]
-Format = Literal["screen", "workbook", "programs"]
+Format = Literal["screen", "workbook", "report", "programs"]
 
 SHOWN_DECIMALS = 4
 _FORMATS: dict[Format, str] = {
     "screen": "CSV, as on screen",
     "workbook": "Excel workbook",
+    "report": "PDF report",
     "programs": "CSV for programs, as the command line writes it",
 }
 _LAYOUTS: dict[Layout, str] = {
@@ -123,10 +124,15 @@ class ExportDialog(QDialog):
             f"show, any back-test, and a sheet of all the portfolios chosen. {percent}.",
             "programs": "Weights are fractions (0.1 is 10%), and returns and risks are per "
             f"{units.period}. It has the solver's status and bounds.",
+            "report": "A few pages on the portfolio on show: its figures, holdings, limits and "
+            "trades, and any back-test.",
         }
         self.about.setText(about[kind])
         decimals = None if kind == "programs" else SHOWN_DECIMALS
         self.rounding.setCurrentIndex(list(_ROUNDINGS).index(decimals))
         for control in (self.rows, self.rounding, self.regional):
-            control.setEnabled(kind != "workbook")
+            control.setEnabled(kind in ("screen", "programs"))
+        self.frontier.setEnabled(kind != "report")
+        if kind == "report":
+            self.selected.setChecked(True)
         self._suggest_layout()

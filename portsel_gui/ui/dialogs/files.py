@@ -1,6 +1,7 @@
 """Asks for files, starting in the folder last used."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -13,10 +14,18 @@ TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 
 def ask_save_path(parent: QWidget | None, title: str, name: str, kind: str) -> Path | None:
     """`name` is the suggestion, whose suffix is added if left out; `kind` is like "CSV file"."""
+    chosen = ask_save_path_and_kind(parent, title, name, [kind])
+    return chosen[0] if chosen else None
+
+
+def ask_save_path_and_kind(
+    parent: QWidget | None, title: str, name: str, kinds: Sequence[str]
+) -> tuple[Path, str] | None:
+    """The first of the `kinds` holds unless the user picks another as the file's type."""
     name = re.sub(r'[\\/:*?"<>|]', "_", name)
     suffix = Path(name).suffix
-    start = str(_last_folder() / name)
-    chosen, _ = QFileDialog.getSaveFileName(parent, title, start, f"{kind} (*{suffix})")
+    start, filters = str(_last_folder() / name), {f"{kind} (*{suffix})": kind for kind in kinds}
+    chosen, picked = QFileDialog.getSaveFileName(parent, title, start, ";;".join(filters))
     if not chosen:
         return None
     path = Path(chosen)
@@ -25,7 +34,7 @@ def ask_save_path(parent: QWidget | None, title: str, name: str, kind: str) -> P
         if path.exists() and not confirm(parent, title, f"{path.name} already exists.", "Replace"):
             return None
     preferences.remember("folder", str(path.parent))
-    return path
+    return path, filters.get(picked, kinds[0])
 
 
 def ask_open_paths(parent: QWidget | None, title: str, filters: str = TABLES) -> list[Path]:

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox
-
 from portsel_gui.model.data.folding import offered_indices
 from portsel_gui.ui.controllers.opening import Opening
 from portsel_gui.ui.dialogs.files import ask_open_path
@@ -11,6 +9,7 @@ from portsel_gui.ui.dialogs.messages import problems_shown
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.widgets.basics import describe
+from portsel_gui.ui.widgets.narrow_box import NarrowBox
 
 _NONE, _LOADED, _FILE, _SERIES = "none", "loaded", "file", "series:"
 _TIP = (
@@ -19,13 +18,12 @@ _TIP = (
 )
 
 
-class BenchmarkChooser(QComboBox):
+class BenchmarkChooser(NarrowBox):
     def __init__(self, document: Document, opening: Opening) -> None:
         super().__init__()
         self.document, self.opening = document, opening
+        self._choices: list[str] = []  # what each entry stands for
         describe(self, "Benchmark", _TIP)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(8)
         self.setMaxVisibleItems(16)
         self.activated.connect(self._choose)
         document.subscribe(Change.MARKET, self._show)
@@ -38,7 +36,7 @@ class BenchmarkChooser(QComboBox):
 
     @guarded
     def _choose(self, index: int) -> None:
-        choice = self.itemData(index)
+        choice = self._choices[index]
         if choice == _FILE:
             self.load()
         elif choice != self._in_force():
@@ -58,20 +56,20 @@ class BenchmarkChooser(QComboBox):
     def _show(self) -> None:
         source, market = self.document.source, self.document.market
         self.setEnabled(source is not None)
+        titles = {_NONE: "None"}
+        others: dict[str, str] = {}
+        if source and market:
+            options, likely = source.estimate_options, offered_indices(market.notes)
+            if self._in_force() == _LOADED:
+                name = options.benchmark or ""
+                unsaid = options.benchmark_weights and "weight" not in name.lower()
+                titles[_LOADED] = f"{name} (weights)" if unsaid else name
+            titles |= {_SERIES + name: f"{name} (looks like an index)" for name in likely}
+            titles[_FILE] = "From a file…"
+            others = {_SERIES + name: name for name in source.dataset.names if name not in likely}
         self.clear()
-        self.addItem("None", _NONE)
-        if source is None or market is None:
-            return
-        options, likely = source.estimate_options, offered_indices(market.notes)
-        if self._in_force() == _LOADED:
-            kind = " (weights)" if options.benchmark_weights else ""
-            self.addItem(f"{options.benchmark}{kind}", _LOADED)
-        for name in likely:
-            self.addItem(f"{name} (looks like an index)", _SERIES + name)
-        self.addItem("From a file…", _FILE)
-        self.insertSeparator(self.count())
-        for name in source.dataset.names:
-            if name not in likely:
-                self.addItem(name, _SERIES + name)
-        self.setCurrentIndex(self.findData(self._in_force()))
-        self.view().setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 34)
+        self.addItems([*titles.values(), *others.values()])  # at once, as there may be thousands
+        if others:
+            self.insertSeparator(len(titles))
+        self._choices = [*titles, "", *others]
+        self.setCurrentIndex(self._choices.index(self._in_force()))

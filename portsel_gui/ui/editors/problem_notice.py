@@ -8,6 +8,7 @@ from portsel_gui.model.trading import unknown_holdings
 from portsel_gui.model.wording import listing
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document
+from portsel_gui.ui.state.limit_entries import without_limits
 from portsel_gui.ui.widgets.notice import Answer, Notice
 
 
@@ -42,4 +43,7 @@ class ProblemNotice(Notice):
                 ("Exclude them", partial(document.edit_mandate, missing_scores="exclude")),
                 ("Use the average", partial(document.edit_mandate, missing_scores="average")),
             ]
-        return [("Undo", document.undo)] if document.steps.past else []
+        if document.steps.past:
+            return [("Undo", document.undo)]
+        free = without_limits(mandate)  # such as when they came along from other data
+        return [("Remove all limits", partial(document.set_mandate, free))] * (free != mandate)

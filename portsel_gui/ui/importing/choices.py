@@ -29,7 +29,7 @@ _WORDS = {
         "year-first": "Year first (24/01/31)",
     },
     "times": {"local-midnight": "Next day's midnight", "as-written": "As written"},
-    "period_dates": {"start": "Start their period", "end": "End a period"},
+    "period_dates": {"start": "Starts its period", "end": "Ends a period"},
     "decimal": {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"},
     "separator": {"bar": "Vertical bar", "spaces": "Two or more spaces"},
     "covariance": {
@@ -58,20 +58,23 @@ class ChoiceBox(NarrowBox):
     def __init__(self, option: str, name: str, tip: str) -> None:
         super().__init__()
         self.option = option
+        self._entries: dict[str | None, str] = {}  # the words for each value
         describe(self, name, tip)
         self.setMinimumContentsLength(12)
         self.activated.connect(self._tell)
 
     def offer(self, choices: Sequence[str], value: str | None, unset: str | None = None) -> None:
         """`unset` words the entry for None, if there is one."""
-        entries: list[tuple[str, str | None]] = [] if unset is None else [(unset, None)]
-        shown = dict.fromkeys([*choices, *([value] if value else [])])
-        entries += [(in_words(self.option, choice), choice) for choice in shown]
-        if entries != [(self.itemText(at), self.itemData(at)) for at in range(self.count())]:
+        entries: dict[str | None, str] = {} if unset is None else {None: unset}
+        entries |= {each: in_words(self.option, each) for each in (*choices, value) if each}
+        if list(entries.items()) != list(self._entries.items()):
+            self._entries = entries
             self.clear()
-            for text, choice in entries:
-                self.addItem(text, choice)
-        self.setCurrentIndex([choice for _, choice in entries].index(value))
+            self.addItems(list(entries.values()))  # at once, as there may be thousands
+        self.setCurrentIndex(self.place_of(value))
+
+    def place_of(self, value: str | None) -> int:
+        return list(self._entries).index(value)
 
     def _tell(self, index: int) -> None:
-        self.chosen.emit(self.option, self.itemData(index))
+        self.chosen.emit(self.option, list(self._entries)[index])

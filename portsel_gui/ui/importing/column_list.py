@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from portsel_gui.files.market_data.parsing.findings import OfferedColumn
+from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.widgets.basics import STRETCH, button, column, describe, label, row
 
 _TICKED, _UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
@@ -32,9 +34,24 @@ class ColumnList(QWidget):
         controls = row(self.hint, STRETCH, self.untick, self.auto)
         self.setLayout(column(self.tree, controls, spacing=6))
         self._items: dict[str, QTreeWidgetItem] = {}
+        self._unseen: Sequence[OfferedColumn] | None = None
 
     def show_columns(self, offered: Sequence[OfferedColumn], by_user: bool) -> None:
+        """The list is filled only when it is seen, since it may have thousands of rows."""
+        self._unseen = offered
+        self.auto.setEnabled(by_user)
+        if self.isVisible():
+            self._fill(offered)
+
+    @guarded
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._unseen is not None:
+            self._fill(self._unseen)
+
+    def _fill(self, offered: Sequence[OfferedColumn]) -> None:
         """Keeps its rows if it can, so that the place in a long list is not lost."""
+        self._unseen = None
         self.tree.blockSignals(True)
         if [offer.title for offer in offered] != list(self._items):
             self.tree.clear()
@@ -46,10 +63,11 @@ class ColumnList(QWidget):
             item.setCheckState(0, _TICKED if offer.used else _UNTICKED)
             item.setText(1, offer.reason[:1].upper() + offer.reason[1:])
         self.tree.blockSignals(False)
-        self.auto.setEnabled(by_user)
         self._count()
 
     def ticked(self) -> tuple[str, ...]:
+        if self._unseen is not None:
+            return tuple(offer.title for offer in self._unseen if offer.used)
         return tuple(title for title, item in self._items.items() if item.checkState(0) == _TICKED)
 
     def _untick_all(self) -> None:

@@ -243,6 +243,11 @@ class ImportDialog(QDialog):
         self.notice.show_error(last.error, name_file=self._several_files and in_a_file)
         if last.dataset and last.error and last.error.cause.startswith(_NO_RETURN):
             self.notice.say(f"{last.error.cause} Type your own in the Assets tab.", "warning")
+        if last.dataset and last.error and self._benchmark_is_at_fault(last.error):
+            drop = ("Go on with no benchmark", partial(self.set_estimating, "benchmark", None))
+            self.notice.say(
+                f"{last.error.cause} The benchmark is set under Estimating.", "error", [drop]
+            )
         read = last.market or last.dataset
         notes = list(read.notes) if read else []
         if likely := offered_indices(notes)[:1]:
@@ -254,6 +259,10 @@ class ImportDialog(QDialog):
         self.summary.setText(with_controls(notes.pop(0).text) if notes else "")
         self.summary.setVisible(last.dataset is not None)
         self.notes.show_notes(notes, len(self.estimate_options.exclude))
+
+    def _benchmark_is_at_fault(self, error: InputError) -> bool:
+        name = self.estimate_options.benchmark
+        return name is not None and (name in error.cause or "benchmark" in str(error))
 
     def _ask_for_a_column(self) -> None:
         self._accept_when_ready = False

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton
 
 from portsel_gui.model.holdings.positions import current_weights
 from portsel_gui.model.score_columns import missing_score_notes
-from portsel_gui.model.wording import count
+from portsel_gui.model.wording import count, listing
 from portsel_gui.ui.controllers.rule_tables import RuleTables
 from portsel_gui.ui.dialogs.messages import say_done
 from portsel_gui.ui.editors.asset_rules import AssetRulesDialog
@@ -18,7 +18,7 @@ from portsel_gui.ui.editors.rules import RulesDialog
 from portsel_gui.ui.editors.score_limits import ScoreLimitsDialog
 from portsel_gui.ui.panels.limit_rows import LimitRows
 from portsel_gui.ui.state.document import Change, Document
-from portsel_gui.ui.state.limit_entries import ENTRIES
+from portsel_gui.ui.state.limit_entries import ENTRIES, removed_limits
 from portsel_gui.ui.state.starting_points import STARTING_POINTS, StartingPoint
 from portsel_gui.ui.widgets.basics import button, column, label, plain_tip, row
 from portsel_gui.ui.widgets.drops import DropTarget
@@ -83,8 +83,13 @@ class ConstraintsPanel(Section):
     def start_from(self, point: StartingPoint) -> None:
         document = self.document
         assert document.market is not None
-        document.set_mandate(point.apply(document.market, document.mandate), point.choice)
-        say_done(self.window(), f"{point.title}: {point.tip} Undo brings your limits back.")
+        mandate = point.apply(document.market, document.mandate)
+        gone = removed_limits(document.mandate, mandate)
+        document.set_mandate(mandate, point.choice)
+        removed = f" Removed: {listing(gone)}." if gone else ""
+        say_done(
+            self.window(), f"{point.title}: {point.tip}{removed} Undo brings your limits back."
+        )
 
     def _open(self, editor: str) -> RulesDialog:
         if editor not in self._dialogs:
@@ -106,7 +111,8 @@ class ConstraintsPanel(Section):
         for rows in self.rows.values():
             entry = rows.entry
             if not rows.shown:
-                action = menu.addAction(entry.title + "…" * bool(entry.editor), rows.add)
+                title = f"{entry.title} ({entry.example})" if entry.example else entry.title
+                action = menu.addAction(title + "…" * bool(entry.editor), rows.add)
                 action.setToolTip(plain_tip(entry.tip or entry.settings[0].tip))
         menu.addSeparator()
         menu.addAction("One cap for every group…", partial(self._open_groups_at, "max_weight"))

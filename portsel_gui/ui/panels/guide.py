@@ -12,6 +12,7 @@ from portsel_gui.ui.controllers.opening import Opening
 from portsel_gui.ui.controllers.rule_tables import RuleTables
 from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state.document import Change, Document
+from portsel_gui.ui.state.rule_edits import has_holdings
 from portsel_gui.ui.widgets.basics import (
     STRETCH,
     ElidedLabel,
@@ -36,6 +37,7 @@ class Guide(QFrame):
         opening: Opening,
         tables: RuleTables,
         show_page: Callable[[str], object],
+        back_test: Callable[[], object],
     ) -> None:
         super().__init__()
         self.document, self.opening = document, opening
@@ -45,7 +47,7 @@ class Guide(QFrame):
         self.first, self.next = self._first_steps(), QWidget()
         tip = "Your broker's export of positions. Trades start from it."
         self.load = button("Load your holdings…", tables.load_holdings, tip, "link")
-        test = button("Back-test it", lambda: show_page("Back-test"), role="link")
+        test = button("Back-test it", back_test, role="link")
         trade = button("List the trades", lambda: show_page("Trades"), role="link")
         lead = ElidedLabel("Set limits, pick a portfolio, then:")
         self.next.setLayout(row(lead, self.load, test, trade, STRETCH, spacing=4))
@@ -57,6 +59,7 @@ class Guide(QFrame):
         layout.setContentsMargins(10, 5, 4, 5)
         self.setLayout(layout)
         document.subscribe(Change.MARKET, self._show)
+        document.subscribe(Change.MANDATE, self._offer_holdings)
         self._show()
 
     def _first_steps(self) -> QWidget:
@@ -81,6 +84,9 @@ class Guide(QFrame):
         else:
             preferences.remember(_NEXT_HIDDEN, True)
         self._show()
+
+    def _offer_holdings(self) -> None:
+        self.load.setHidden(has_holdings(self.document.mandate))
 
     def _show(self) -> None:
         starting = self.document.source is None or self.opening.on_sample

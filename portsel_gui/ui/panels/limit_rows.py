@@ -13,7 +13,7 @@ from portsel_gui.ui.dialogs.messages import say_done
 from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.state.limit_entries import Entry, Setting
 from portsel_gui.ui.state.units import Units
-from portsel_gui.ui.widgets.basics import button, describe, label, plain_tip
+from portsel_gui.ui.widgets.basics import button, describe, label, plain_tip, plain_title
 from portsel_gui.ui.widgets.fields import IntegerField, NumberField, PercentField
 from portsel_gui.ui.widgets.slider import LimitSlider
 
@@ -106,7 +106,7 @@ class LimitRows:
             self.tick.setChecked(self.shown)
             self.tick.setText(entry.tick(mandate))
         if entry.editor and entry.summary:
-            self.table.setText(f"{entry.summary(mandate)}…")
+            self.table.setText(plain_title(f"{entry.summary(mandate)}…"))
         for widget in self._widgets:
             widget.setVisible(self.shown)
 

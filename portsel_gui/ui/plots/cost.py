@@ -54,7 +54,9 @@ class CostPlot(Plot):
         what = "No search needed" if at_once else "Search"
         self.set_title(f"{what} at a return of {units.return_text(point.target)}")
         risk = units.short_title(units.risk_figure)
-        self.set_labels("Iteration", f"{risk if len(risk) <= _LONGEST_LABEL else 'Risk'} (%)")
+        self.set_labels(
+            "Steps of the search", f"{risk if len(risk) <= _LONGEST_LABEL else 'Risk'} (%)"
+        )
         self._draw(trace, units)
 
     def reset_view(self) -> None:

@@ -196,7 +196,8 @@ class FrontierPlot(Plot):
         self.others = scene.own_portfolios(self.table.market, mandate, document.kept)
         where = scene.portfolio_places(units, self.others.values())
         is_current = np.array([title == scene.CURRENT for title in self.others], bool)
-        self._add("Current", Layer(where[is_current], colours.text, "s", 10))
+        current = scene.current_title(self.table.market, mandate)
+        self._add(current, Layer(where[is_current], colours.text, "s", 10))
         self._add("Kept", Layer(where[~is_current], series[3], "t1", 11))
         if self._benchmark and (index_data := self.table.market.benchmark):
             self.others[f"Benchmark: {index_data.name}"] = self._benchmark

@@ -16,6 +16,8 @@ from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio, held_portfolio
 from portsel_gui.model.risk import MEASURES, risk_measure
 from portsel_gui.model.risk.variance import Variance
+from portsel_gui.model.trading import unknown_holdings
+from portsel_gui.model.wording import percent
 from portsel_gui.ui.state.units import Units
 
 NOWHERE = np.empty((0, 2))
@@ -92,7 +94,7 @@ def own_portfolios(
 ) -> dict[str, Portfolio]:
     """The current and the kept portfolios, by title, priced as the frontier is on this market.
 
-    Holdings that the market lacks count as cash.
+    The current one is without any holdings that the market lacks.
     """
     if not kept and not any(rule.current_weight for rule in mandate.assets.values()):
         return {}
@@ -106,6 +108,11 @@ def own_portfolios(
             weights = point.portfolio.dense(market)
             found[f"Kept: {name}"] = Portfolio.from_weights(market, weights, limits)
     return found
+
+
+def current_title(market: Market, mandate: Mandate) -> str:
+    lacking = sum(unknown_holdings(market, mandate).values())
+    return f"Current ({percent(1 - lacking, 3)} of it)" if lacking else "Current"
 
 
 def box_around(wanted: Floats, padding: float = 0.08) -> Floats:

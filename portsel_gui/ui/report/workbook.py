@@ -6,9 +6,7 @@ from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.wording import capitalised
 from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.state.shown_weights import exported_weights, shown_groups
-from portsel_gui.ui.state.units import percent_text
-from portsel_gui.ui.text.export_tables import figure_cell, holdings_sheet, in_percent
-from portsel_gui.ui.text.trade_text import trade_table
+from portsel_gui.ui.text.export_tables import figure_cell, holdings_sheet, in_percent, trades_sheet
 
 
 def report_sheets(report: Report, stop: StopFlag) -> list[Sheet]:
@@ -41,14 +39,7 @@ def _trades(report: Report, stop: StopFlag) -> Sheet:
     plan, notes = report.plan(stop)
     if plan is None:
         return Sheet("Trades", ["Asset"], [], notes)
-    columns, rows = trade_table(plan, wide=True)
-    shares = [column.format is percent_text for column in columns]
-    header = [each.title + " (%)" * share for each, share in zip(columns, shares, strict=True)]
-    cells = [
-        [in_percent(cell) if share else cell for cell, share in zip(row, shares, strict=True)]
-        for row in rows
-    ]
-    return Sheet("Trades", header, cells, notes)
+    return trades_sheet(plan, report.result.mandate)._replace(notes=notes)
 
 
 def _limits(report: Report) -> Sheet:

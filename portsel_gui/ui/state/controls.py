@@ -1,6 +1,6 @@
 """Where the window has each setting that a message may name."""
 
-from portsel_gui.model.hints import with_brackets_as, with_hints_as
+from portsel_gui.model.hints import with_brackets_as, with_hints_as, yearly_only
 
 # A setting that is not listed is either beside the message already, or not in the window.
 CONTROLS = {
@@ -41,4 +41,6 @@ def with_controls(text: str) -> str:
         known = dict.fromkeys(CONTROLS[name] for name in settings if name in CONTROLS)
         return f" ({', '.join(known)})" if known else ""
 
-    return with_hints_as(with_brackets_as(text, places), lambda setting, value: value or setting)
+    return with_hints_as(
+        with_brackets_as(yearly_only(text), places), lambda setting, value: value or setting
+    )

@@ -28,6 +28,10 @@ def has_own_limits(rule: AssetRule) -> bool:
     return not (rule.hold is rule.min_weight is rule.max_weight is rule.cost is None)
 
 
+def has_holdings(mandate: Mandate) -> bool:
+    return bool(mandate.holdings) or any(rule.current_weight for rule in mandate.assets.values())
+
+
 def with_asset_rules(mandate: Mandate, names: Iterable[str], **fields: Any) -> Mandate:
     rules = dict(mandate.assets)
     rules.update({name: replace(rules.get(name, NO_RULE), **fields) for name in names})

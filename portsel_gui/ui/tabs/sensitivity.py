@@ -38,6 +38,7 @@ class CostOfLimitsTab(ExperimentTab):
         for limit, varied in LIMITS.items():
             self.limit.addItem(varied.title, limit)
         self.scope.addItems(["over the whole frontier", "at the selected return"])
+        self.scope.setCurrentIndex(_SELECTED if document.selection else _FRONTIER)
         describe(self.limit, "Limit to vary", "Every other limit stays as it is.")
         describe(self.scope, "Measure", "The average over all targets, or one portfolio's return.")
         describe(self.values, "Values", "Such as 5, 10, 15. The present value is always added.")
@@ -137,7 +138,9 @@ def _columns(limit: str, units: Units, noted: bool) -> list[Column]:
         Column(units.measure.title, units.level_text, mean),
         Column("Against present", signed, f"The change in {units.risk_noun}. {mean}"),
         Column("Added by all limits", units.level_text, f"Over the unconstrained frontier. {mean}"),
-        Column("Held", partial(number_text, decimals=1), "How many assets are held, on average."),
+        Column(
+            "Holdings", partial(number_text, decimals=1), "How many assets are held, on average."
+        ),
     ]
     return columns + [Column("Note")] * noted
 

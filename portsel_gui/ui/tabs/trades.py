@@ -7,6 +7,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from portsel_gui.engine.trading.plan import plan_trades
+from portsel_gui.files.export.csv_writer import write_table
 from portsel_gui.files.export.trades import write_trades
 from portsel_gui.model.groups import uncapped_holdings
 from portsel_gui.model.holdings.positions import with_price_factor
@@ -16,7 +17,9 @@ from portsel_gui.ui.editors.capital_field import CapitalField
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document
+from portsel_gui.ui.state.rule_edits import has_holdings
 from portsel_gui.ui.tabs.analysis_view import AnalysisView, Work
+from portsel_gui.ui.text.export_tables import trades_sheet
 from portsel_gui.ui.text.trade_text import Figure, trade_figures, trade_table
 from portsel_gui.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
 from portsel_gui.ui.widgets.fields import NumberField
@@ -51,7 +54,7 @@ class TradesTab(AnalysisView):
         self.factor.changed.connect(self._set_factor)
         self.stop_button = button("Stop", self.worker.stop, "Keep the best lots found so far.")
         self.export_button = button(
-            "Export trades…", self.export, "Save the list as a CSV file.", "primary"
+            "Export trades…", self.export, "Saves the orders as a CSV file.", "primary"
         )
         self.figures, self.table, self.notes = _Figures(), Table("Trades"), Notes("Trade notes", 4)
         self.warning = Notes("Warnings about the trades", 6, warning=True)
@@ -81,7 +84,7 @@ class TradesTab(AnalysisView):
         self.plan = None
         self.export_button.setEnabled(False)
         mandate = self.document.mandate
-        held = mandate.holdings or any(rule.current_weight for rule in mandate.assets.values())
+        held = has_holdings(mandate)
         self.from_cash.say("" if held else "These trades start from cash.", "", self._load)
         self.factor.set_value(mandate.price_factor)
         for widget in self._factor_row:
@@ -101,7 +104,12 @@ class TradesTab(AnalysisView):
 
     def export(self) -> None:
         if (plan := self.plan) is not None:
-            save_csv(self, "trades", lambda path, form: write_trades(path, plan, form=form))
+            orders = trades_sheet(plan, self.document.mandate, orders_only=True)
+            save_csv(
+                *(self, "trades"),
+                lambda path, form: write_table(path, orders.header, orders.rows, form),
+                for_programs=lambda path, form: write_trades(path, plan, form=form),
+            )
 
     @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:

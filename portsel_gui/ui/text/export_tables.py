@@ -1,8 +1,9 @@
-"""Portfolios as tables to export, in the window's units, with the units in the headings."""
+"""Portfolios and trades as tables to export, in the window's units, which the headings give."""
 
 from collections.abc import Mapping
 
 from portsel_gui.engine.analysis.analytics import CASH, risk_shares, with_cash
+from portsel_gui.files.export.trades import tidy_number, trade_note
 from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.figures import Figure, headline
 from portsel_gui.model.groups import group_of
@@ -11,9 +12,12 @@ from portsel_gui.model.market import Market
 from portsel_gui.model.measured import Measured
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.risk import risk_measure
-from portsel_gui.ui.state.units import Units
+from portsel_gui.model.trades import TradeList
+from portsel_gui.ui.state.units import Units, percent_text
+from portsel_gui.ui.text.trade_text import trade_table
 
 Weights = Mapping[str, Mapping[str, float]]  # by portfolio, then by asset, with any cash
+_TRADE_DECIMALS = 4  # of a weight in percent; without a capital, that is the order itself
 
 
 def in_percent(fraction: float | None) -> float | None:
@@ -81,3 +85,20 @@ def holdings_sheet(
         *(f"Portfolio: {units.heading(figure)}" for figure in figures),
     ]
     return Sheet("Holdings", header, rows)
+
+
+def trades_sheet(plan: TradeList, mandate: Mandate, orders_only: bool = False) -> Sheet:
+    """The Trades tab's table, with each asset's groups and any doubt about its line."""
+    columns, lines = trade_table(plan, wide=True)
+    weights = [column.format is percent_text for column in columns]
+    rows = []
+    for trade, line in zip(plan.trades, lines, strict=True):
+        if trade.action in ("buy", "sell") or not orders_only:
+            name, *cells = (
+                round(100 * cell, _TRADE_DECIMALS) if weight and cell else cell
+                for cell, weight in zip(line, weights, strict=True)
+            )
+            groups = (group_of(by, name) for by in mandate.groupings.values())
+            rows.append([name, *groups, *map(tidy_number, cells), trade_note(trade)])
+    titles = [each.title + " (%)" * weight for each, weight in zip(columns, weights, strict=True)]
+    return Sheet("Trades", [titles[0], *mandate.groupings, *titles[1:], "Note"], rows)

@@ -7,12 +7,13 @@ from portsel_gui.engine.analysis.score_averages import ScoreAverage
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.score_columns import score_text
 from portsel_gui.model.wording import percent
+from portsel_gui.ui.state.limit_summaries import span_text
 from portsel_gui.ui.state.units import MISSING
 
 
 def limits_text(group: GroupWeight) -> str:
     low, high = (None if at is None else percent(at) for at in (group.min_weight, group.max_weight))
-    span = f"{low.removesuffix('%')}–{high}" if low and high else _span(low, high)
+    span = f"{low.removesuffix('%')}–{high}" if low and high else span_text(low, high)
     held = "" if group.max_assets is None else f"{group.holdings} of {group.max_assets}"
     return ", ".join(filter(None, [span, held]))
 
@@ -21,7 +22,7 @@ def active_limits_text(group: GroupWeight) -> str:
     low, high = group.min_active, group.max_active
     if high and low == -high:
         return f"±{percent(high)}"
-    return _span(*(None if at is None else "+" * (at > 0) + percent(at) for at in (low, high)))
+    return span_text(*(None if at is None else "+" * (at > 0) + percent(at) for at in (low, high)))
 
 
 def average_text(mandate: Mandate, score: ScoreAverage) -> str:
@@ -34,10 +35,6 @@ def average_text(mandate: Mandate, score: ScoreAverage) -> str:
 
 def score_limits_text(mandate: Mandate, score: ScoreAverage) -> str:
     bounds = score.minimum, score.maximum
-    return _span(*(None if at is None else score_text(mandate, score.column, at) for at in bounds))
-
-
-def _span(low: str | None, high: str | None) -> str:
-    if low and high:
-        return f"{low} to {high}"
-    return f"≥ {low}" if low else f"≤ {high}" if high else ""
+    return span_text(
+        *(None if at is None else score_text(mandate, score.column, at) for at in bounds)
+    )

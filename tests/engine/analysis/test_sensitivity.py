@@ -42,7 +42,7 @@ def test_targets_stop_where_the_tightest_value_does():
     sweep = sweep_limit(MARKET, MANDATE, SETTINGS, "max_weight", [0.3, 1])
     highest = attainable_range(MARKET, replace(MANDATE, max_weight=0.3))[1]
     assert max(sweep.targets) == pytest.approx(highest)
-    assert "every value can reach" in sweep.notes[0]
+    assert "only some of them can reach" in sweep.notes[0]
 
 
 def test_a_weak_solver_cannot_make_a_looser_limit_look_dearer():

@@ -93,7 +93,7 @@ def test_the_benchmark_is_chosen_loaded_and_removed(window, answers, choose_file
     )
     answers.expect("OK")
     pick(box, "From a file…")
-    assert "at least 12" in answers.texts[-1] and box.currentText().endswith("(weights)")
+    assert "at least 12" in answers.texts[-1] and box.currentText().endswith("weights")
     pick(box, "Alder Bank")
     assert "Alder Bank" not in document.market.names
     pick(box, "None")

@@ -33,7 +33,7 @@ def opened(qtbot, light, settle):
 
 
 def choose(box, value):
-    box.setCurrentIndex(box.findData(value))
+    box.setCurrentIndex(box.place_of(value))
     box.activated.emit(box.currentIndex())
 
 
@@ -129,6 +129,7 @@ def test_columns_are_ticked_and_the_choice_is_kept(opened, settle):
     dialog = opened(text=table("Date,A,B,C,A100", own, 100 * own[:, 0] / own[0, 0]))
     columns = dialog.preview.columns
     assert columns.ticked() == ("A", "B", "C") and not columns.auto.isEnabled()
+    dialog.preview.setCurrentWidget(columns)
     assert "Rebased" in columns.tree.topLevelItem(3).text(1)
     columns.untick.click()
     assert not dialog.ok.isEnabled() and "No column" in dialog.notice.text.text()

@@ -10,7 +10,7 @@ def choosing(frequency):
     def reply(dialog):
         box = dialog.estimating.frequency
         assert box.isVisible()
-        box.activated.emit(box.findData(frequency) if frequency else 0)
+        box.activated.emit(box.place_of(frequency) if frequency else 0)
         dialog.accept()
 
     return reply

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QFileDialog
 
 from portsel_gui.ui.panels.limits_view import LimitsView
 from portsel_gui.ui.state.document import Document
@@ -66,13 +67,24 @@ def test_long_names_do_not_widen_a_view_and_a_hidden_one_does_no_work(shown, doc
     assert not view.worker.busy
 
 
-def test_typing_a_capital_gives_lots_that_export(qtbot, shown, settle, document, exported):
+def test_typing_a_capital_gives_lots_that_export(
+    qtbot, shown, settle, document, exported, monkeypatch
+):
     view = shown(TradesTab)
     view.capital.selectAll()
     qtbot.keyClicks(view.capital, "250000")
     qtbot.keyClick(view.capital, Qt.Key.Key_Return)
     assert not view.export_button.isEnabled()
     settle(view)
+    view.export_button.click()
+    rows = exported()
+    orders = [each for each in view.plan.trades if each.action in ("buy", "sell")]
+    assert [float(row["Shares"]) for row in rows] == pytest.approx([each.shares for each in orders])
+    after = [float(row["After (%)"]) for row in rows]
+    assert after == pytest.approx([100 * each.weight_after for each in orders], abs=5e-5)
+    assert {row["sector"] for row in rows} <= set(SECTORS)
+    path = QFileDialog.getSaveFileName()[0]
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (path, a[3].split(";;")[1]))
     view.export_button.click()
     rows = exported()
     kept = sum(float(row["shares_after"]) * float(row["price"]) for row in rows)
@@ -100,6 +112,7 @@ def test_limits_view_names_what_binds_and_weighs_the_groups(shown):
 def test_composition_paints_each_asset_in_its_colour_and_selects(qtbot, shown, settle, document):
     view = shown(CompositionTab)
     plot, stack = view.plot, view.plot.stack
+    qtbot.waitUntil(plot.view.updatesEnabled)
     image = plot.view.grab().toImage()
     pixels = {image.pixel(x, y) for x in range(0, 600, 9) for y in range(0, 400, 3)}
     assert QColor(theme.asset_colour(stack.names[0])).rgb() in pixels
