@@ -161,3 +161,4 @@ class Realised:
     method: str = ""  # a sentence on the window and the step
     message: str = ""  # why there is nothing to show, as with too little history
     backtest: Backtest | None = None  # behind `selected`
+    progress: str = ""  # "testing… 38%", while `selected` is awaited

@@ -50,7 +50,7 @@ def run_backtest(
             "Say which (`pick`, `target_risk` or `target`).",
         )
     watch = (lambda found: observer(found[0])) if observer else None
-    return _walked(dataset, [rule], schedule, watch, stop)[0]
+    return Resumable(dataset, [rule], schedule).run(watch, stop)[0]
 
 
 def realised_frontier(
@@ -67,29 +67,47 @@ def realised_frontier(
     or limits on trading, each searched with a hundredth of the rule's effort. The rest is as for
     `run_backtest`.
     """
+    return Resumable(dataset, frontier_rules(rule, points), schedule).run(observer, stop)
+
+
+def frontier_rules(rule: Rule, points: int | None = None) -> list[Rule]:
+    """One for each point of the realised frontier."""
     if points is None:
         points = POINTS_FROM_HOLDINGS if depends_on_holdings(rule.mandate) else POINTS
     if points < 2:
         raise InputError(f"{points} points were asked for.", "Ask for 2 or more.")
     settings = replace(rule.settings, effort=FRONTIER_EFFORT * rule.settings.effort)
     rule = replace(rule, settings=settings)
-    rules = [replace(rule, position=place) for place in np.linspace(0, 1, points).tolist()]
-    return _walked(dataset, rules, schedule, observer, stop)
+    return [replace(rule, position=place) for place in np.linspace(0, 1, points).tolist()]
 
 
-def _walked(
-    dataset: Dataset,
-    rules: list[Rule],
-    schedule: Schedule | None,
-    observer: Callable[[list[Backtest]], None] | None,
-    stop: StopFlag | None,
-) -> list[Backtest]:
-    stop = stop or StopFlag()
-    walk = Walk(Windows(dataset, rules[0], schedule or Schedule()), rules, stop)
-    with single_threaded_blas():
-        walk.run((lambda: observer(walk.results())) if observer else None)
-    results = walk.results()
-    failed = all(step.failure for result in results for step in result.rebalances)
-    if failed and walk.first_failure and not stop.is_set():
-        raise walk.first_failure
-    return results
+class Resumable:
+    """Back-tests that go on, after a stop, from the last whole rebalance. All the work is done in
+    `run`, by one thread at a time."""
+
+    def __init__(self, dataset: Dataset, rules: list[Rule], schedule: Schedule | None) -> None:
+        self._dataset, self._rules, self._schedule = dataset, rules, schedule or Schedule()
+        self._walk: _ResumedWalk | None = None
+
+    def run(
+        self, observer: Callable[[list[Backtest]], None] | None, stop: StopFlag | None
+    ) -> list[Backtest]:
+        stop, rules = stop or StopFlag(), self._rules
+        walk, self._walk = self._walk, None  # an error may leave a step half booked
+        walk = walk or _ResumedWalk(Windows(self._dataset, rules[0], self._schedule), rules, stop)
+        if walk.resume(stop):
+            with single_threaded_blas():
+                walk.run((lambda: observer(walk.results())) if observer else None)
+        results = walk.results()
+        failed = all(step.failure for result in results for step in result.rebalances)
+        if failed and walk.first_failure and not stop.is_set():
+            raise walk.first_failure
+        self._walk = walk
+        return results
+
+
+class _ResumedWalk(Walk):
+    def resume(self, stop: StopFlag) -> bool:
+        """Whether any rebalances are left."""
+        self._stop, self.times = stop, self.timeline.times[len(self._tracks[0].rebalances) :]
+        return bool(self.times)

@@ -1,6 +1,9 @@
 """Finds, unasked and in spare time, where the frontier's rules landed on data they had not seen."""
 
+import time
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Slot
 
@@ -17,14 +20,19 @@ from portsel_gui.ui.runtime.worker import Urgency, Worker, any_job_running
 from portsel_gui.ui.state.backtest_rule import frontier_rule, on_schedule, same_rule, selected_rule
 from portsel_gui.ui.state.document import Change, Document
 
+if TYPE_CHECKING:
+    from portsel_gui.engine.backtest.run import Resumable
+
 PAUSE_MILLISECONDS = 200  # of quiet, before it starts
+PROGRESS_SECONDS = 0.5  # between reports, and before the first
 
 _Key = tuple[object, float | None]  # a rule's choice and its position
 
 
 class Realising(QObject):
-    """The frontier goes first, then the selected portfolio's own rule. Any job that the user
-    starts stops it, and it starts again afterwards. Answers are kept while the inputs stand."""
+    """The frontier goes first, since one quick search gives all its points. Where each point needs
+    its own solves, the selected portfolio's rule does. Any job that the user starts stops it, and
+    it goes on afterwards from where it was. Answers are kept while the inputs stand."""
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -33,7 +41,10 @@ class Realising(QObject):
         self._frontier: Realised | None = None
         self._rules: dict[_Key, Backtest | str] = {}  # or why there is none
         self._working_on: _Key | None = None  # None: the frontier
+        self._begun: dict[_Key | None, Resumable] = {}  # at most the frontier and one rule
+        self._progress = ""
         self._worker = Worker(self, Urgency.REALISED)
+        self._worker.progress.connect(self._show_progress)
         self._worker.finished.connect(self._finish)
         self._worker.failed.connect(self._fail)
         self._worker.busy_changed.connect(self._follow)
@@ -63,9 +74,11 @@ class Realising(QObject):
         if not (known and known[::2] == inputs[::2] and same_rule(known[1], rule)):
             self._worker.cancel()
             self._inputs, self._frontier, self._rules = inputs, None, {}
-        if self._working_on not in (None, self._selected_key()):
-            self._worker.cancel()
+            self._begun, self._progress = {}, ""
         self._take_from_the_tab()
+        if self._working_on != self._next():
+            self._worker.cancel()
+            self._progress = ""
         document.set_realised(self._shown())
         if not self._worker.busy and self._unanswered():
             self._soon.start(PAUSE_MILLISECONDS)
@@ -86,17 +99,30 @@ class Realising(QObject):
         if isinstance(found, Backtest):
             shown = self._frontier or Realised((), None, found.span, _method(found))
             return replace(shown, selected=statistics.realised(found), backtest=found)
-        if self._frontier is None or found is None:
-            return self._frontier
-        return replace(self._frontier, message=found)
+        if found is not None:
+            return replace(self._frontier or Realised(), message=found)
+        if self._progress:
+            return replace(self._frontier or Realised(), progress=self._progress)
+        return self._frontier
+
+    def _next(self) -> _Key | None:
+        """The selected rule, if its turn has come."""
+        from portsel_gui.engine.backtest.walk import depends_on_holdings  # late: a quick start
+
+        if self._frontier is None:
+            due = depends_on_holdings(self.document.mandate)
+        else:
+            due = bool(self._frontier.points)
+        key = self._selected_key()
+        return key if due and key not in self._rules else None
 
     def _unanswered(self) -> bool:
-        if self._frontier is None:
-            return True
-        return bool(self._frontier.points) and self._selected_key() not in self._rules
+        return self._frontier is None or self._next() is not None
 
     @Slot()
     def _start(self) -> None:
+        from portsel_gui.engine.backtest.run import Resumable, frontier_rules
+
         document, chosen = self.document, selected_rule(self.document)
         if not (self._inputs and chosen and self._unanswered()) or self._worker.busy:
             return
@@ -106,15 +132,25 @@ class Realising(QObject):
             self._soon.start(PAUSE_MILLISECONDS)
             return
         dataset, rule, schedule = self._inputs
-        if self._frontier is None:
-            self._working_on = None
-            self._worker.start(lambda _, stop: _frontier(dataset, rule, schedule, stop))
-        else:
-            self._working_on = self._selected_key()
-            self._worker.start(lambda _, stop: _selected(dataset, chosen, schedule, stop))
+        key = self._working_on = self._next()
+        if key not in self._begun:
+            rules = frontier_rules(rule) if key is None else [chosen]
+            self._begun = {None: self._begun[None]} if None in self._begun else {}
+            self._begun[key] = Resumable(dataset, rules, schedule)
+        inputs, tests = self._inputs, self._begun[key]
+        self._worker.start(lambda watch, stop: _tested(*inputs, tests, watch, stop))
+
+    @Slot(object)
+    def _show_progress(self, fraction: float) -> None:
+        subject = " the frontier" if self._working_on is None else ""
+        self._progress = f"testing{subject}… {fraction:.0%}"
+        self.document.set_realised(self._shown())
 
     @Slot(object)
     def _finish(self, found: Realised | Backtest | str | None) -> None:
+        if found is not None:
+            self._begun.pop(self._working_on, None)
+            self._progress = ""
         if isinstance(found, Realised):
             self._frontier = found
         elif found is not None and self._working_on is not None:
@@ -128,9 +164,22 @@ class Realising(QObject):
         self._finish(Realised(message=cause) if self._working_on is None else cause)
 
 
-def _frontier(dataset: Dataset, rule: Rule, schedule: Schedule, stop: StopFlag) -> Realised | None:
-    """None if it was stopped."""
-    from portsel_gui.engine.backtest.run import realised_frontier  # late: a quick start
+def _tested(
+    dataset: Dataset,
+    rule: Rule,
+    schedule: Schedule,
+    tests: "Resumable",
+    watch: Callable[[float], None],
+    stop: StopFlag,
+) -> Realised | Backtest | None:
+    """The frontier, or the one rule's back-test. None if it was stopped."""
+    told = time.monotonic()
+
+    def observe(so_far: list[Backtest]) -> None:
+        nonlocal told
+        if time.monotonic() - told >= PROGRESS_SECONDS:
+            told = time.monotonic()
+            watch(so_far[0].fraction)
 
     timeline = timeline_of(dataset, rule.estimate_options, schedule)
     if (left := timeline.periods - timeline.window) < statistics.FEWEST_PERIODS:
@@ -139,18 +188,13 @@ def _frontier(dataset: Dataset, rule: Rule, schedule: Schedule, stop: StopFlag) 
             f"There is too little history to test on: a window of {timeline.window:,} leaves only "
             f"{count(left, noun)}."
         )
-    found = realised_frontier(dataset, rule, schedule, stop=stop)
+    found = tests.run(observe, stop)
     if not found[0].complete:
         return None
+    if len(found) == 1:
+        return found[0]
     points = tuple(statistics.realised(each) for each in found)
     return Realised(points, None, found[0].span, _method(found[0]))
-
-
-def _selected(dataset: Dataset, rule: Rule, schedule: Schedule, stop: StopFlag) -> Backtest | None:
-    from portsel_gui.engine.backtest.run import run_backtest
-
-    found = run_backtest(dataset, rule, schedule, stop=stop)
-    return found if found.complete else None
 
 
 def _method(backtest: Backtest) -> str:

@@ -101,7 +101,8 @@ class Figures(QFrame):
         outcome, note = (realised.selected, realised.message) if realised else (None, "")
         awaited = document.selected_portfolio is not None and not (note or document.variant)
         if awaited and outcome is None:
-            note = "Realised: " + ("after the next run" if document.looks_stale else "testing…")
+            progress = (realised and realised.progress) or "testing…"
+            note = f"Realised: {'after the next run' if document.looks_stale else progress}"
             for value in self.realised:
                 value.setText(MISSING)
         if realised and outcome:
