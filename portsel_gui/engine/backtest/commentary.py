@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from portsel_gui.engine.backtest.statistics import (
+    EQUAL_WEIGHT,
     FEWEST_PERIODS,
     NOISE,
     Estimate,
@@ -18,9 +19,10 @@ from portsel_gui.engine.backtest.statistics import (
 from portsel_gui.model.backtest import Backtest, Happening, Rule
 from portsel_gui.model.choice import Choice, level_title
 from portsel_gui.model.data.periods import PERIOD_NOUNS
-from portsel_gui.model.mandate import Concentration
 from portsel_gui.model.market import Note
 from portsel_gui.model.risk import MEASURES
+from portsel_gui.model.risk.tracking import Tracking
+from portsel_gui.model.ucits import concentration_name
 from portsel_gui.model.wording import count, listing, percent
 
 NOISE_TEXT = (
@@ -62,7 +64,7 @@ def rule_details(rule: Rule) -> str:
         sized and f"positions of {percent(mandate.min_weight)} to {percent(mandate.max_weight)}",
         mandate.groups and count(len(mandate.groups), "group limit"),
         mandate.score_limits and count(len(mandate.score_limits), "score limit"),
-        mandate.concentration and _concentration(mandate.concentration, mandate.max_weight),
+        mandate.concentration and f"the {concentration_name(mandate)}",
         mandate.most_cash
         and f"cash of {percent(mandate.min_cash)} to {percent(mandate.most_cash)}",
         mandate.max_turnover is not None and f"turnover at most {percent(mandate.max_turnover)}",
@@ -103,6 +105,35 @@ def outcome(backtest: Backtest) -> str:
         f"It expected {_rate(hoped.mean, per_year)} at a {level_title(risk)} of {levels[0]}{unit}, "
         f"and then earned {earned.mean * (per_year or 1):.1%} at {levels[1]}."
     )
+
+
+def headline(backtest: Backtest) -> str:
+    """In plain words, with no standard errors. It leads with the benchmark, if there is one."""
+    line, *_, other = lines_of(backtest)
+    verdict, result = _plain_verdict(line, other), outcome(backtest)
+    if other.name == EQUAL_WEIGHT:
+        return f"{result} {verdict}".strip()
+    if result and backtest.rule.mandate.risk == Tracking.name:
+        result = _tracking_outcome(backtest)
+    return f"{verdict} {result}".strip()
+
+
+def cost_basis(backtests: Sequence[Backtest]) -> str:
+    """Words to follow "out of sample"."""
+    costly = [_has_costs(each) for each in backtests]
+    if all(costly):
+        return "after costs"
+    return "after costs where any are set" if any(costly) else "with no trading cost set"
+
+
+def free_trading(backtest: Backtest) -> str:
+    """How much it traded for nothing. Empty if it has a trading cost."""
+    if _has_costs(backtest) or not len(backtest.turnover):
+        return ""
+    year = backtest.periods_per_year
+    rate = backtest.turnover.mean() * (year or 1)
+    turnover = f"{rate:,.0%} a year" if year else f"{rate:.2%} a period"
+    return f"No trading cost is set, so its turnover of {turnover} was free."
 
 
 def verdicts(backtests: Sequence[Backtest], subject: int = 0) -> list[str]:
@@ -162,8 +193,34 @@ def history_of(backtest: Backtest) -> list[tuple[str, str, str]]:
     return [(backtest.moment(period), assets, text) for period, assets, text in sorted(rows)]
 
 
-def _concentration(rule: Concentration, largest: float) -> str:
-    return f"the {'/'.join(f'{100 * x:.4g}' for x in (rule.threshold, largest, rule.total))} rule"
+def _has_costs(backtest: Backtest) -> bool:
+    mandate = backtest.rule.mandate
+    return bool(mandate.cost or any(asset.cost for asset in mandate.assets.values()))
+
+
+def _plain_verdict(line: Line, other: Line) -> str:
+    name = other.name.lower() if other.name == EQUAL_WEIGHT else other.name
+    if (gap := difference(line, other)) is None:
+        shared = int(np.isfinite(line.returns + other.returns).sum())
+        return f"{count(shared, 'period')} cannot tell skill from chance."
+    size = _rate(abs(gap.mean.value), line.backtest.periods_per_year)
+    if size == _rate(0, line.backtest.periods_per_year):
+        text = f"It matched the return of {name}"
+    else:
+        chance = "could be chance" if gap.mean.within_noise else "is unlikely to be chance"
+        text = f"It {'beat' if gap.mean.value > 0 else 'trailed'} {name} by {size}, which {chance}"
+    if not gap.volatility.within_noise and line.backtest.rule.mandate.risk != Tracking.name:
+        text += f", and was clearly {'more' if gap.volatility.value > 0 else 'less'} volatile"
+    return f"{text}."
+
+
+def _tracking_outcome(backtest: Backtest) -> str:
+    year = backtest.periods_per_year
+    hoped, earned = (
+        _rate(each.risk**0.5, year and year**0.5)
+        for each in (expected(backtest), realised(backtest))
+    )
+    return f"Its tracking error was {earned}, against an expected {hoped.partition(' ')[0]}."
 
 
 def _verdict(line: Line, other: Line) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 
-from portsel_gui.engine.backtest import statistics
+from portsel_gui.engine.backtest import commentary, statistics
 from portsel_gui.engine.backtest.statistics import Line
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.backtest import Backtest
@@ -103,9 +103,11 @@ class _Paths(_OverTime):
 
 class GrowthPlot(_Paths):
     def __init__(self) -> None:
-        super().__init__("Growth of 100, out of sample and after costs")
+        super().__init__("Growth of 100, out of sample")
 
     def draw(self, backtest: Backtest) -> str:
+        costs = commentary.cost_basis([line.backtest for line in self.lines])
+        self.set_title(f"Growth of 100, out of sample, {costs}")
         paths = [line.growth for line in self.lines]
         keys = zip(self.lines, paths, self.draw_paths(paths), strict=True)
         self.set_legend([Key(f"{x.name} {100 * path[-1]:,.0f}", tint) for x, path, tint in keys])

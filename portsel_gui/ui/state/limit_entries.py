@@ -8,10 +8,10 @@ from typing import Any, Literal
 from portsel_gui.model.holdings.positions import current_weights
 from portsel_gui.model.mandate import Concentration, Mandate
 from portsel_gui.model.market import Market
+from portsel_gui.model.ucits import UCITS_LARGEST, concentration_name
 from portsel_gui.ui.state.limit_summaries import counted, groups_summary, scores_summary
 from portsel_gui.ui.state.rule_edits import has_own_limits, with_asset_rules, with_cash_bound
 
-UCITS_LARGEST = 0.1
 UCITS_FEWEST = 16  # four at 10% and twelve at 5%
 _UCITS_ROOMY = 20  # the fewest would leave no weight free to move
 _UNSET = Mandate()
@@ -112,16 +112,7 @@ def _ucits(market: Market, mandate: Mandate) -> dict[str, Any]:
 
 
 def _ucits_caption(mandate: Mandate) -> str:
-    """It only says UCITS while the figures are at least as strict."""
-    if (rule := mandate.concentration) is None:
-        return "UCITS 5/10/40 rule"
-    largest = max([mandate.max_weight, *(own.max_weight or 0 for own in mandate.assets.values())])
-    figures = "/".join(f"{100 * each:.4g}" for each in (rule.threshold, largest, rule.total))
-    ucits = Concentration()
-    strict = rule.threshold <= ucits.threshold and rule.total <= ucits.total
-    if strict and largest <= UCITS_LARGEST:
-        return f"UCITS {figures} rule"
-    return f"{figures} rule (not UCITS)"
+    return concentration_name(mandate) or "UCITS 5/10/40 rule"
 
 
 def _without_asset_limits(mandate: Mandate) -> Mandate:

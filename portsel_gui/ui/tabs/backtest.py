@@ -49,6 +49,7 @@ class BacktestTab(QWidget):
         self.document, self._problem = document, ""
         self._may_start_itself, self._pacer = True, Pacer()
         self._dataset: Dataset | None = None  # of the last run
+        self._own: int | None = None  # the selected rule's row, when it was last looked for
         self.setAccessibleName("Back-test")
         self.worker = Worker(self)
         self.worker.progress.connect(self._show_progress)
@@ -175,9 +176,21 @@ class BacktestTab(QWidget):
             self._may_start_itself, self._problem = True, ""
         if self.document.result is not None:  # by then a project has brought its own back-tests
             self._start_itself()
+        before, self._own = self._own, self._selected_among(self.views.backtests)
+        if self._own not in (None, before) and not self.worker.busy:
+            self.views.set_focus(self._own or 0)
         self._show_state()
 
+    def _selected_among(self, backtests: Sequence[Backtest]) -> int | None:
+        rule = selected_rule(self.document)
+        return next(
+            (at for at, x in enumerate(backtests) if rule and same_rule(x.rule, rule)), None
+        )
+
     def _show(self, backtests: Sequence[Backtest], focus: int | None = None) -> None:
+        """With no `focus`, the selected portfolio's rule takes it."""
+        self._own = self._selected_among(backtests)
+        focus = self._own if focus is None else focus
         if backtests:
             if self.isVisible():
                 paint_later(self)  # filling the views and painting them add up to a stall
@@ -208,16 +221,17 @@ class BacktestTab(QWidget):
             self.notice.say(*(self._summary() if shown else ("", "")))
 
     def _summary(self) -> tuple[str, str]:
-        backtests, focus = self.views.backtests, self.views.focus
-        backtest = backtests[focus]
-        verdicts = commentary.verdicts(backtests, focus)
-        verdict = verdicts[min(len(backtests), len(verdicts)) - 1]  # against equal weight
+        backtest = self.views.backtests[self.views.focus]
         warning = "" if self.worker.busy else commentary.brief_warning(backtest)
-        verdict = verdict.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")
-        text = (
-            f"{backtest.name}, {backtest.span}. {commentary.outcome(backtest)} "
-            f"{verdict} {warning}See Notes for what carries hindsight."
+        earlier = self._selected_among([backtest]) is None
+        sentences = (
+            "This is an earlier rule, not the selected portfolio's." * earlier,
+            f"{backtest.name}, {backtest.span}.",
+            commentary.headline(backtest),
+            commentary.free_trading(backtest),
+            f"{warning}See Notes for what carries hindsight.",
         )
+        text = " ".join(filter(None, sentences))
         return text, "warning" if warning else ""
 
     @Slot(object)

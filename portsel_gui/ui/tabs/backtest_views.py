@@ -89,6 +89,9 @@ class BacktestViews(QWidget):
         self._show_headline(figures)
         self._show_focus()
 
+    def set_focus(self, focus: int) -> None:
+        self.headline.selectRow(focus)
+
     def _show_headline(self, figures: Grid) -> None:
         trading = "Costs" if any(each.cost.any() for each in self.backtests) else "Turnover"
         rows = [
