@@ -9,19 +9,20 @@ from portsel_gui.engine.backtest import statistics
 from portsel_gui.loading import estimate_market
 from portsel_gui.model.project import Project
 from portsel_gui.ui.controllers import realising
+from portsel_gui.ui.panels.figures import Figures
 from portsel_gui.ui.report import backtest_page
 from portsel_gui.ui.runtime.worker import Worker
 from portsel_gui.ui.state.backtest_rule import selected_rule
-from portsel_gui.ui.state.document import Source
+from portsel_gui.ui.state.document import Change, Source
 from portsel_gui.ui.style import theme
 from tests.engine.backtest.histories import dataset, prices
 from tests.ui.driving import read_rows, settle, type_into, wait_until
 
 
-def start(new_window, rows=100, risk="variance"):
+def start(new_window, rows=100, risk="variance", **limits):
     window, data = new_window(), dataset(prices(rows))
     settings = SolverSettings(points=5, effort=0.05)
-    project = Project(data, mandate=Mandate(max_assets=3, risk=risk), settings=settings)
+    project = Project(data, mandate=Mandate(max_assets=3, risk=risk, **limits), settings=settings)
     window.opening.start_work(project, estimate_market(data), Source(data))
     window.solving.set_follows(True)
     wait_until(lambda: window.document.result)
@@ -47,6 +48,8 @@ def test_opening_the_tab_tests_the_selected_rule(new_window):
     assert document.backtests[0].returns.tolist() == alone.returns.tolist()
     assert "Best Sharpe ratio, 2021-01-01 to 2021-11-26. It expected" in tab.notice.text.text()
     assert "survivors" in tab.views.notes.toPlainText()
+    assert "No trading cost is set" in tab.notice.text.text()
+    assert tab.views.growth.title.text().endswith("with no trading cost set")
     assert not tab.run_button.isEnabled()
     assert document.realised.selected.mean == statistics.realised(alone).mean
 
@@ -56,6 +59,7 @@ def test_rules_stand_side_by_side_share_a_schedule_and_are_saved(new_window, tmp
     tab, document = await_rules(window, 1), window.document
     document.choose(Choice("least-risk"))
     assert "not among these" in tab.status.text()
+    assert tab.notice.text.text().startswith("This is an earlier rule")
     tab.run_button.click()
     await_rules(window, 2)
     type_into(tab.schedule.length, "40")
@@ -73,6 +77,17 @@ def test_rules_stand_side_by_side_share_a_schedule_and_are_saved(new_window, tmp
     other.opening.load_project(tmp_path / "work.portsel", None)
     for saved, read in zip(document.backtests, other.document.backtests, strict=True):
         assert (saved.name, saved.returns.tolist()) == (read.name, read.returns.tolist())
+    reopened = other.centre.show_page("Back-test")
+    assert reopened.notice.text.text().startswith("B: Least volatility")
+    (page,) = backtest_page.appendices(document)
+    own = "Least volatility (this portfolio)"
+    assert page.tables[0].headings[1:3] == (own, "A: Best Sharpe ratio")
+    assert page.lines[1].startswith(own)
+    assert any(line.startswith("For comparison, A: Best") for line in page.lines)
+    document.choose(Choice())
+    assert tab.views.focus == 0
+    document.choose(Choice("highest-return"))
+    assert "was not tested" in backtest_page.appendices(document)[0].lines[0]
     tab.views.headline.selectRow(0)
     tab.remove_button.click()
     assert [each.name for each in document.backtests] == ["Least volatility"]
@@ -105,7 +120,7 @@ def test_the_realised_frontier_comes_unasked_and_goes_when_the_limits_change(una
 @pytest.mark.parametrize("risk", ["cvar", "mad", "semivariance"])
 def test_the_realised_frontier_is_drawn_under_a_downside_risk(unasked, new_window, risk):
     window = start(new_window, risk=risk)
-    wait_until(lambda: window.document.realised)
+    wait_until(lambda: window.document.realised and window.document.realised.points)
     assert len(window.centre.frontier_tab.frontier.drawn["Realised on unseen data"]) == 20
 
 
@@ -117,8 +132,21 @@ def test_the_realised_frontier_waits_for_other_work(unasked, new_window, qtbot):
     qtbot.wait(300)
     assert window.document.realised is None
     other.stop()
-    wait_until(lambda: window.document.realised)
+    wait_until(lambda: window.document.realised and window.document.realised.points)
     assert "30 weeks" in window.document.realised.method
+
+
+def test_with_costs_the_selected_rule_comes_first_and_shows_its_progress(
+    unasked, new_window, monkeypatch
+):
+    monkeypatch.setattr(realising, "PROGRESS_SECONDS", 0)
+    window, seen = start(new_window, cost=0.001), []
+    document, note = window.document, window.findChild(Figures).realised_note
+    document.subscribe(Change.REALISED, lambda: seen.append((document.realised, note.text())))
+    document.set_schedule(Schedule(50, 25, from_cash=True))
+    wait_until(lambda: document.realised and document.realised.points)
+    assert {"Realised: testing… 50%", "Realised: testing… 100%"} & {text for _, text in seen}
+    assert any(each and each.selected and not each.points for each, _ in seen)
 
 
 def test_too_little_history_is_said(unasked, new_window):
@@ -142,3 +170,8 @@ def test_the_report_and_the_workbook_have_the_back_test(new_window):
     assert theme.LIGHT.series[0] in column
     returns = [row[1] for row in backtest_page.sheets(document)[1].rows]
     assert returns == pytest.approx(100 * document.backtests[0].returns)
+    first, *later = backtest_page.sheets(document)[2].rows
+    assert first[-3] == pytest.approx(50) and first[-1].startswith("First purchase, from cash")
+    assert {row[-1] for row in later} == {""}
+    document.edit_mandate(max_assets=2)  # the report is still of the last run
+    assert "(this portfolio)" in backtest_page.appendices(document)[0].lines[1]

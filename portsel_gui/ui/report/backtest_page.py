@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 
@@ -14,8 +15,9 @@ from portsel_gui.engine.backtest.statistics import Line, lines_of
 from portsel_gui.engine.backtest.tables import Grid
 from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.arrays import Floats
-from portsel_gui.model.backtest import Backtest
+from portsel_gui.model.backtest import Backtest, Rebalance, Rule
 from portsel_gui.model.hints import without_hints
+from portsel_gui.model.holdings.positions import with_weights
 from portsel_gui.ui.plots.backtest import line_colours, times_of
 from portsel_gui.ui.report.appendix import Appendix, Listing
 from portsel_gui.ui.report.chart import WIDTH, chart_painting, ticks
@@ -26,20 +28,53 @@ from portsel_gui.ui.style.theme import LIGHT
 _GROWTH, _DRAWDOWN = QRectF(52, 0, 610, 164), QRectF(52, 183, 610, 54)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _DATES, _MOST_ACROSS = 5, 5
+_FROM_CASH = "First purchase, from cash: turnover is half of purchases plus sales"
 
 
 def appendices(document: Document) -> list[Appendix]:
-    if not (found := document.backtests):
+    found, own = _own_first(document)
+    if not found:
         return []
     grids = (tables.figures_table(found), tables.years_table(found))
     return [
         Appendix(
             f"Back-test, {found[0].span}",
-            lines=_sentences(document),
+            lines=_sentences(found, own),
             tables=[part for grid in grids if grid.rows for part in _listings(grid)],
             chart=partial(_draw_chart, lines_of(*found)),
         )
     ]
+
+
+def _own_first(document: Document) -> tuple[list[Backtest], bool]:
+    """The back-tests, and whether the first is that of the reported portfolio's rule."""
+    found, rule = list(document.backtests), _reported_rule(document)
+    unasked = document.realised.backtest if document.realised and found else None
+    candidates = [*found, *([unasked] if unasked and unasked.span == found[0].span else [])]
+    own = next((each for each in candidates if rule and same_rule(each.rule, rule)), None)
+    if own is None:
+        return found, False
+    name = f"{commentary.rule_title(own.rule, own.periods_per_year)} (this portfolio)"
+    return [own.named(name), *(each for each in found if each is not own)], True
+
+
+def _reported_rule(document: Document) -> Rule | None:
+    """A report describes the last run, whatever has been edited since."""
+    rule, result = selected_rule(document), document.result
+    if rule is None or result is None or document.variant or result.market is not document.market:
+        return None
+    if not document.stale:
+        return rule
+    mandate = with_weights(result.mandate, {}) if document.schedule.from_cash else result.mandate
+    settings = replace(rule.settings, effort=result.settings.effort, seed=result.settings.seed)
+    return replace(rule, mandate=mandate, settings=settings)
+
+
+def _first_purchase(backtest: Backtest) -> Rebalance | None:
+    """The rebalance that bought the whole portfolio from cash, if one did."""
+    step = next((each for each in backtest.rebalances if each.weights), None)
+    whole = step and math.isclose(2 * backtest.turnover[step.period], sum(step.weights))
+    return step if whole else None
 
 
 def _listings(grid: Grid) -> Iterator[Listing]:
@@ -51,7 +86,8 @@ def _listings(grid: Grid) -> Iterator[Listing]:
 
 
 def sheets(document: Document) -> list[Sheet]:
-    if not (found := document.backtests):
+    found, own = _own_first(document)
+    if not found:
         return []
     lines, rebalances = lines_of(*found), [tables.rebalances_table(each) for each in found]
     periods = [
@@ -65,20 +101,26 @@ def sheets(document: Document) -> list[Sheet]:
         for name, weight in zip(step.names, step.weights, strict=True)
     ]
     steps = [
-        (each.name, each.stamp(step.period), *(cell.value for cell in cells), step.failure)
+        (each.name, each.stamp(step.period), *(cell.value for cell in cells), _note(each, step))
         for each, grid in zip(found, rebalances, strict=True)
         for step, (_, cells) in zip(each.rebalances, grid.rows, strict=True)
     ]
     return [
-        Sheet("Back-test", *_summary(found), _sentences(document)),
+        Sheet("Back-test", *_summary(found), _sentences(found, own)),
         Sheet(
             "Back-test returns",
             ["Date", *(f"{line.name} (%)" for line in lines)],
             [(day, *(x.get(day) for x in periods)) for day in sorted(set().union(*periods))],
         ),
-        Sheet("Back-test rebalances", ["Rule", *rebalances[0].headings, "Kept because"], steps),
+        Sheet("Back-test rebalances", ["Rule", *rebalances[0].headings, "Note"], steps),
         Sheet("Back-test holdings", ["Rule", "Date", "Asset", "Weight (%)"], holdings),
     ]
+
+
+def _note(backtest: Backtest, step: Rebalance) -> str:
+    if step.failure:
+        return f"Holdings kept. {step.failure}"
+    return _FROM_CASH if step is _first_purchase(backtest) else ""
 
 
 def _summary(found: Sequence[Backtest]) -> tuple[list[str], list[list[object]]]:
@@ -93,19 +135,23 @@ def _summary(found: Sequence[Backtest]) -> tuple[list[str], list[list[object]]]:
     return list(figures.headings), rows
 
 
-def _sentences(document: Document) -> list[str]:
-    found, rule = document.backtests, selected_rule(document)
-    own = [at for at, each in enumerate(found) if rule and same_rule(each.rule, rule)]
-    subject = own[0] if own else 0
-    texts = [f"Out of sample and after costs. {commentary.method(found[subject])}"]
+def _sentences(found: Sequence[Backtest], own: bool) -> list[str]:
+    texts = [f"Out of sample, {commentary.cost_basis(found)}. {commentary.method(found[0])}"]
     if not own:
-        texts.append("The rule behind the selected portfolio is not among those tested.")
+        texts.insert(0, "The rule behind this portfolio was not tested here. These are others.")
     for number, each in enumerate(found):
-        texts.append(f"{each.name} ({commentary.rule_details(each.rule)}).")
-        texts[-1] += f" {commentary.outcome(each)}"
-        if number == subject:
-            texts += commentary.verdicts(found, subject)
+        subject = own and not number
+        role = "" if subject else "For comparison, "
+        texts.append(f"{role}{each.name}: {commentary.rule_details(each.rule)}.")
+        texts.append(f"{commentary.headline(each)} {commentary.free_trading(each)}".strip())
+        if subject:
+            texts += reversed(commentary.verdicts(found))  # any benchmark first
         texts += [note.text for note in commentary.happenings(each)]
+    if any(map(_first_purchase, found)):
+        texts.append(
+            "Turnover is half of purchases plus sales, so the first purchase, from cash, counts as "
+            "half of what it invests."
+        )
     hindsight = dict.fromkeys(sentence for each in found for sentence in each.hindsight)
     return [without_hints(text) for text in (*texts, commentary.NOISE_TEXT, *hindsight)]
 

@@ -6,12 +6,14 @@ from functools import cached_property
 
 from portsel_gui.engine.analysis.analytics import CASH
 from portsel_gui.engine.analysis.score_averages import score_averages
+from portsel_gui.engine.backtest.commentary import cost_basis
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.engine.trading.plan import plan_trades
+from portsel_gui.model.backtest import Realised
 from portsel_gui.model.check import binding_limits
 from portsel_gui.model.data.folding import fold_notes
 from portsel_gui.model.errors import PortselError
-from portsel_gui.model.figures import FigureTable
+from portsel_gui.model.figures import FigureTable, headline
 from portsel_gui.model.frontier import Point
 from portsel_gui.model.groups import UNCLASSIFIED, uncapped_holdings
 from portsel_gui.model.hints import without_hints
@@ -22,10 +24,17 @@ from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.score_columns import missing_score_notes
 from portsel_gui.model.trades import TradeList, TradeSettings
 from portsel_gui.model.trading import unknown_holdings
+from portsel_gui.model.ucits import concentration_name
 from portsel_gui.model.wording import capitalised, count, listing, percent
 from portsel_gui.ui.report.appendix import Appendix, Listing
 from portsel_gui.ui.state.document import Document, Result
-from portsel_gui.ui.state.shown_weights import shown_benchmark, shown_groups, shown_risk_shares
+from portsel_gui.ui.state.shown_weights import (
+    missed_by_rounding,
+    rounded_the_far_way,
+    shown_benchmark,
+    shown_groups,
+    shown_risk_shares,
+)
 from portsel_gui.ui.state.units import Units, percent_text
 from portsel_gui.ui.text import limit_text, status_text
 from portsel_gui.ui.text.trade_text import Figure, trade_figures, trade_table
@@ -44,6 +53,8 @@ class Report:
     trading: TradeSettings
     trading_mandate: Mandate | None = None  # the result's limits, with newer prices or lot sizes
     appendices: Sequence[Appendix] = ()
+    realised: Realised | None = None  # of its rule, as the window shows it
+    project: str = ""  # the name that it is saved under
 
     @classmethod
     def of(cls, document: Document) -> "Report | None":
@@ -52,7 +63,8 @@ class Report:
         if result is None or point is None or point.portfolio is None:
             return None
         mandate = result.mandate if document.stale else document.mandate
-        return cls(result, point, document.units, document.trades, mandate)
+        realised = document.realised if document.variant is None else None
+        return cls(result, point, document.units, document.trades, mandate, realised=realised)
 
     @property
     def portfolio(self) -> Portfolio:
@@ -63,6 +75,10 @@ class Report:
     def table(self) -> FigureTable:
         return self.units.table(self.result.market, self.result.mandate)
 
+    def subtitle(self) -> str:
+        data = self.result.market.title
+        return f"Project: {self.project}. Data: {data}" if self.project else data
+
     def figures(self) -> list[Figure]:
         """All that apply; the first three are the headline."""
         units, measured = self.units, self.table.of(self.portfolio)
@@ -70,6 +86,21 @@ class Report:
             Figure(units.title(each), units.text(each, each.of(measured)))
             for each in self.table.figures
         ]
+
+    def realised_figures(self) -> list[Figure]:
+        """The headline figures, as its rule earned them on data that it had not seen."""
+        if self.realised is None or self.realised.selected is None:
+            return []
+        texts = status_text.realised_texts(self.units, self.realised.selected)
+        titles = map(self.units.title, headline(self.units.risk))
+        return [Figure(f"Realised: {title}", x) for title, x in zip(titles, texts, strict=True)]
+
+    def realised_basis(self) -> str:
+        realised = self.realised or Realised()
+        if realised.selected is None:
+            return realised.message or "No realised figures were ready: these are all estimates."
+        costs = f", {cost_basis([realised.backtest])}" if realised.backtest else ""
+        return f"Realised: what its rule earned on unseen data, {realised.span}{costs}."
 
     def proof(self) -> str:
         return (
@@ -146,6 +177,8 @@ class Report:
             for at in range(0, len(texts), _RULES_A_LINE)
         ]
         lines += [f"{rule.describe()}." for rule in rules if isinstance(rule, AssetLimit)]
+        if name := concentration_name(mandate):
+            lines.append(f"It meets the {name}, counting each asset as its own issuer.")
         if tabled:
             lines.append("The limits on groups are in the tables.")
         if outside := unknown_holdings(market, mandate):
@@ -201,9 +234,6 @@ class Report:
     def holdings(self) -> tuple[list[str], Listing]:
         """Any cash comes first, so that it is never among the rows that are cut."""
         shown = self.result.shown(self.portfolio)
-        note = "As in the window: rounded up or down to 0.01%, so that they add up to 100%."
-        if not shown.within_limits:
-            note += " So rounded they miss a limit, though the exact weights do not."
         risks = shown_risk_shares(self.result.limits, self.portfolio)
         index = shown_benchmark(self.result.market)
         rows = [
@@ -213,7 +243,22 @@ class Report:
             )[: 3 + bool(index)]
             for name, weight in sorted(shown.with_cash.items(), key=lambda row: row[0] != CASH)
         ]
-        return [note], Listing(("Asset", "Weight", "Risk share", "Active")[: 3 + bool(index)], rows)
+        notes = [self._rounding_note()]
+        return notes, Listing(("Asset", "Weight", "Risk share", "Active")[: 3 + bool(index)], rows)
+
+    def _rounding_note(self) -> str:
+        result, portfolio = self.result, self.portfolio
+        shown = result.shown(portfolio)
+        note = "As in the window: rounded up or down to 0.01%, so that they add up to 100%."
+        if moved := rounded_the_far_way(result.market, result.limits, portfolio, shown):
+            note += f" For that, {listing(moved, 4)} may read 0.01% more or less elsewhere."
+        if missed := missed_by_rounding(result.market, result.limits, portfolio, shown):
+            note += (
+                " The portfolio meets every limit. Only this rounding for display makes it seem "
+                f"just past “{missed[0]}”"
+                + (f" and {count(len(missed) - 1, 'other')}." if missed[1:] else ".")
+            )
+        return note
 
     def plan(self, stop: StopFlag) -> tuple[TradeList | None, list[str]]:
         """The trades with their notes, or the reason for having none."""
@@ -229,8 +274,8 @@ class Report:
         basis = "In weights, since no capital was given."
         if plan.capital is not None:
             basis = (
-                f"Weights are shares of a capital of {plan.capital:,.2f}, in whole lots, so they "
-                f"differ a little from those under Holdings. {plan.verdict}"
+                f"Weights are shares of a capital of {plan.capital:,.2f}, in whole lots, so those "
+                f"after trading may differ a little from those under Holdings. {plan.verdict}"
             )
         return plan, [*map(without_hints, plan.warnings), basis, *plan.notes]
 

@@ -1,6 +1,7 @@
 """Writes the selected portfolio's report."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
@@ -27,13 +28,15 @@ _STALE = (
 )
 
 
-def export_report(parent: QWidget, document: Document) -> None:
+def export_report(parent: QWidget, document: Document, project: Path | None = None) -> None:
+    """`project` is where the work is saved, if it is."""
     if not wait_for_update(parent, document):
         return
     if (report := Report.of(document)) is None:
         show_problem(parent, _TITLE, "There is no portfolio to report on. Run, then pick one.")
         return
-    report = replace(report, appendices=backtest_page.appendices(document))
+    name = project.stem if project else ""
+    report = replace(report, appendices=backtest_page.appendices(document), project=name)
     if document.stale and not confirm(parent, _TITLE, _STALE, "Write the report"):
         return
     if (path := ask_save_path(parent, _TITLE, "portfolio report.pdf", "PDF file")) is None:

@@ -82,10 +82,11 @@ class Markup:
         figures, trade_notes, trades = self._trades
         parts = (
             "<p style='font-size:22px; font-weight:600; margin:0'>Portfolio report</p>",
-            self._lines([report.result.market.title], LIGHT.muted),
+            self._lines([report.subtitle()], LIGHT.muted),
             self._figures(self._all_figures[:3], 19),
+            self._figures(report.realised_figures(), fit.font + 2),
             self._figure_rows(self._all_figures[3:]),
-            self._lines([report.proof()]),
+            self._lines([report.proof(), report.realised_basis()]),
             self._lines(report.warnings(), LIGHT.error),
             self._section("Frontier", ()),
             self._room_for_chart(),

@@ -3,6 +3,7 @@
 from portsel_gui.engine.analysis.score_averages import score_averages
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.files.export.workbook import Sheet
+from portsel_gui.model.ucits import concentration_name
 from portsel_gui.model.wording import capitalised
 from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.state.shown_weights import exported_weights, shown_groups
@@ -28,7 +29,9 @@ def _figures(report: Report) -> Sheet:
         for figure in table.figures
     ]
     header = ["Figure", "Portfolio", "Benchmark"][: 1 + len(subjects)]
-    return Sheet("Figures", header, rows, [report.proof(), *report.warnings()])
+    realised = [f"{each.title} {each.value}." for each in report.realised_figures()]
+    notes = [report.proof(), *report.warnings(), *realised, report.realised_basis()]
+    return Sheet("Figures", header, rows, notes)
 
 
 def _holdings(report: Report) -> Sheet:
@@ -57,6 +60,8 @@ def _limits(report: Report) -> Sheet:
         [capitalised(rule.describe()), "; ".join(each.text(50) for each in rule.binding(weights))]
         for rule in report.result.limits.rules
     ]
+    if name := concentration_name(report.result.mandate):
+        rows.append([f"Together: the {name}, counting each asset as its own issuer", ""])
     return Sheet("Limits", ["Limit (all are met)", "Where there is no room left"], rows)
 
 
