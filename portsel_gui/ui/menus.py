@@ -202,7 +202,7 @@ class Menus:
     def _write_report(self) -> None:
         from portsel_gui.ui.report.export import export_report  # late: a quick start
 
-        export_report(self.window, self.document)
+        export_report(self.window, self.document, self.window.saving.path)
 
     def _paste(self) -> None:
         """On macOS this menu has the shortcut even while a table of rules has the focus."""

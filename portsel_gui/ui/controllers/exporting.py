@@ -45,7 +45,7 @@ def export_portfolios(window: QWidget, document: Document, saving: Saving, scope
     if choice is None:
         return
     if choice.format == "report":
-        export_report(window, document)
+        export_report(window, document, saving.path)
         return
     preferences.remember("regional_csv", choice.regional)
     whole, workbook = choice.scope == "frontier", choice.format == "workbook"
