@@ -18,7 +18,6 @@ from portsel_gui.ui.controllers.solving import Solving
 from portsel_gui.ui.dialogs.export import Scope
 from portsel_gui.ui.dialogs.help import HelpDialog
 from portsel_gui.ui.dialogs.messages import STATUS_LINE, choose, problems_shown
-from portsel_gui.ui.dialogs.waiting import paint_later
 from portsel_gui.ui.layout_memory import restore_layout, save_layout
 from portsel_gui.ui.menus import Menus
 from portsel_gui.ui.panels.centre import CentrePanel
@@ -26,6 +25,7 @@ from portsel_gui.ui.panels.guide import Guide
 from portsel_gui.ui.panels.inputs import InputsPanel
 from portsel_gui.ui.panels.selected import SelectedPanel
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.runtime.worker import Urgency, Worker, stop_all_jobs
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.tabs.frontier import splitter
@@ -33,6 +33,12 @@ from portsel_gui.ui.widgets.basics import ElidedLabel, column
 from portsel_gui.ui.widgets.drops import DropTarget
 from portsel_gui.ui.widgets.wheel import WheelGuard
 
+# What the start leaves out would stall the window if it were imported at its first use.
+_NEEDED_LATER = (
+    "portsel_gui.ui.importing.dialog",
+    "portsel_gui.projects",
+    "portsel_gui.ui.tabs.backtest",
+)
 _ROOM_FOR_ASSETS = 820  # in a lower window, the list of assets starts folded
 
 
@@ -40,7 +46,9 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document = Document()
-        # First to listen, so that views already know that an edit will be followed by a run.
+        self._shown: tuple[bool, str] = (False, "")
+        self.document.subscribe(Change.RESULT | Change.UNITS, self._spread_painting)
+        # Before the views, so that views already know that an edit will be followed by a run.
         self.solving = Solving(self.document, self)
         self.realising = Realising(self.document, self)
         self.saving = Saving(self, self.document)
@@ -57,8 +65,6 @@ class MainWindow(QMainWindow):
         self.solving.reported.connect(self._report)
         self.saving.reported.connect(self._report)
         self.saving.changed.connect(self._show_title)
-        self._had_result = False
-        self.document.subscribe(Change.RESULT, self._spread_first_painting)
         DropTarget(self, self.open_paths)
         WheelGuard(self)
         self._show_title()
@@ -93,8 +99,7 @@ class MainWindow(QMainWindow):
         if not self._offer_recovery() and not paths:
             self.opening.open_sample()
         self.open_paths(paths)
-        # What the start left out would stall the window if it were imported at the first save.
-        Worker(self, Urgency.PROOF).start(lambda *_: import_module("portsel_gui.projects"))
+        Worker(self, Urgency.PROOF).start(lambda *_: [*map(import_module, _NEEDED_LATER)])
 
     @Slot(object)
     def open_paths(self, paths: Sequence[Path]) -> None:
@@ -173,12 +178,16 @@ class MainWindow(QMainWindow):
         copy.lock.unlock()
         return False
 
-    def _spread_first_painting(self) -> None:
-        """New data, and then its first result, change every panel at once."""
-        has_result = self.document.result is not None
-        if not (has_result and self._had_result):
-            paint_later(self.columns)
-        self._had_result = has_result
+    def _spread_painting(self) -> None:
+        """New data, its first result and another measure of risk change every panel at once."""
+        result = self.document.result
+        before, self._shown = self._shown, (result is not None, self.document.units.risk)
+        if (
+            result is None
+            or self._shown != before
+            or result.mandate.risk != self.document.mandate.risk
+        ):
+            paint_later(self.inputs, self.centre, self.selected)
 
     @Slot(str)
     def _report(self, text: str) -> None:

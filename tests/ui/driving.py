@@ -25,7 +25,9 @@ def wait_until(condition):
 
 def settle(window):
     wait_until(lambda: not (window.solving.busy or window.document.updating))
-    wait_until(window.columns.updatesEnabled)
+    wait_until(
+        lambda: all(x.updatesEnabled() for x in (window.inputs, window.centre, window.selected))
+    )
 
 
 class Answers:

@@ -265,7 +265,8 @@ class Opening:
         self, project: Project, market: Market, source: Source | None, path: Path | None = None
     ) -> None:
         theme.forget_asset_colours()
-        restore(self.document, project, market, source)
+        with self.document.all_at_once():
+            restore(self.document, project, market, source)
         if project.results:
             self.solving.cancel()
         else:

@@ -55,13 +55,6 @@ def in_turn(build: Callable[[], Outcome]) -> Outcome:
     return build()
 
 
-def paint_later(widget: QWidget) -> None:
-    """For a change to all of it: it is painted once, in a turn of its own. Otherwise each plot and
-    each new layout would have it painted again, straight after the work."""
-    widget.setUpdatesEnabled(False)
-    QTimer.singleShot(1, widget, lambda: widget.setUpdatesEnabled(True))
-
-
 def wait_for(
     parent: QWidget, text: str, step: Callable[[StopFlag], Outcome], can_cancel: bool = False
 ) -> Outcome:

@@ -17,7 +17,7 @@ from portsel_gui.model.data.folding import offered_indices
 from portsel_gui.model.data.options import EstimateOptions, ReadOptions
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.wording import count
-from portsel_gui.ui.dialogs.waiting import let_window_catch_up, paint_later
+from portsel_gui.ui.dialogs.waiting import let_window_catch_up
 from portsel_gui.ui.importing.estimation_form import EstimationForm
 from portsel_gui.ui.importing.frequency import frequency_is_open, with_frequency
 from portsel_gui.ui.importing.job import Attempt, Carry, Imported, carry_out
@@ -26,6 +26,7 @@ from portsel_gui.ui.importing.preview import Preview, periods_per_year
 from portsel_gui.ui.importing.problem import ProblemNotice
 from portsel_gui.ui.importing.reading_form import ReadingForm
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.runtime.worker import Worker
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.widgets.basics import (

@@ -9,9 +9,9 @@ from portsel_gui.model.choice import Choice
 from portsel_gui.model.rate_checks import cost_warnings
 from portsel_gui.model.risk.cvar import Cvar
 from portsel_gui.ui.controllers.solving import Solving
-from portsel_gui.ui.dialogs.waiting import paint_later
 from portsel_gui.ui.editors.problem_notice import ProblemNotice
 from portsel_gui.ui.panels.unclassified_notice import UnclassifiedNotice
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document, Result
 from portsel_gui.ui.tabs import later

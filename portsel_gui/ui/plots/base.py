@@ -14,6 +14,7 @@ from portsel_gui.ui.dialogs.files import ask_save_path
 from portsel_gui.ui.dialogs.messages import problems_shown, say_done
 from portsel_gui.ui.plots.legend import Key, Legend
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.runtime.turns import before_painting
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.widgets.basics import ElidedLabel, column, label, row
 
@@ -66,7 +67,7 @@ class Plot(QFrame):
     def refresh(self) -> None:
         self._outdated = True
         if self.isVisible():
-            self._catch_up()
+            before_painting(self, self._catch_up)
 
     def set_title(self, title: str) -> None:
         self.title.setText(title)
@@ -123,7 +124,8 @@ class Plot(QFrame):
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._catch_up()
+        if self._outdated:
+            before_painting(self, self._catch_up)
 
     @guarded
     def _catch_up(self) -> None:

@@ -60,10 +60,15 @@ class TimeAxis(pg.DateAxisItem):
     """Dates, or plain numbers for a history that has none."""
 
     dated = True
+    _last: tuple[object, list] = (None, [])
 
     @guarded_or([])
     def tickValues(self, *arguments: float) -> list:
-        return (pg.DateAxisItem if self.dated else pg.AxisItem).tickValues(self, *arguments)
+        """Kept while the range and the size stand, since finding dates takes long."""
+        if self._last[0] != (key := (self.dated, arguments)):
+            kind = pg.DateAxisItem if self.dated else pg.AxisItem
+            self._last = (key, kind.tickValues(self, *arguments))
+        return self._last[1]
 
     @guarded_or([])
     def tickStrings(self, *arguments: object) -> list:

@@ -1,6 +1,7 @@
 """What the window is working on. It has no Qt in it: panels read it, change it and listen to it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -32,10 +33,21 @@ class Document(DocumentState):
         super().__init__()
         self.steps: UndoStack[Step] = UndoStack()
         self._before_edit: Result | None = None
+        self._untold: Change | None = None
         self._listeners: list[tuple[Change, Callable[[], None]]] = []
 
     def subscribe(self, changes: Change, listener: Callable[[], None]) -> None:
         self._listeners.append((changes, listener))
+
+    @contextmanager
+    def all_at_once(self) -> Iterator[None]:
+        """Listeners hear of the changes within only at the end, and so work once."""
+        self._untold = Change(0)
+        try:
+            yield
+        finally:
+            changes, self._untold = self._untold, None
+            self._tell(changes)
 
     def set_market(self, market: Market | None, source: Source | None = None) -> None:
         """Other data, with nothing to undo."""
@@ -248,6 +260,9 @@ class Document(DocumentState):
         return Change.SELECTION if changed else Change(0)
 
     def _tell(self, changes: Change) -> None:
+        if self._untold is not None:
+            self._untold |= changes
+            return
         for wanted, listener in tuple(self._listeners):
             if wanted & changes:
                 guarded(listener)()  # one view's fault must not leave the others behind

@@ -8,8 +8,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from portsel_gui.engine.runs.control import StopFlag
-from portsel_gui.ui.dialogs.waiting import paint_later
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.runtime.worker import Worker
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document

@@ -15,10 +15,11 @@ from portsel_gui.model.backtest import Backtest, Rule, Schedule
 from portsel_gui.model.data.dataset import Dataset
 from portsel_gui.model.errors import PortselError
 from portsel_gui.ui.dialogs.save_csv import save_csv
-from portsel_gui.ui.dialogs.waiting import let_window_catch_up, paint_later
+from portsel_gui.ui.dialogs.waiting import let_window_catch_up
 from portsel_gui.ui.editors.schedule import ScheduleEditor
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.runtime.throttle import Pacer
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.runtime.worker import Worker
 from portsel_gui.ui.state.backtest_rule import on_schedule, same_rule, selected_rule
 from portsel_gui.ui.state.controls import with_controls

@@ -11,10 +11,11 @@ from portsel_gui.engine.backtest import commentary, tables
 from portsel_gui.engine.backtest.statistics import lines_of
 from portsel_gui.engine.backtest.tables import Cell, Grid
 from portsel_gui.model.backtest import Backtest
-from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up, paint_later
+from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.backtest import DrawdownPlot, ExpectedPlot, GrowthPlot, HoldingsPlot
 from portsel_gui.ui.plots.pair import GrowthAndDrawdown
 from portsel_gui.ui.runtime.guard import guarded
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.widgets.basics import column
 from portsel_gui.ui.widgets.table import Column, Table

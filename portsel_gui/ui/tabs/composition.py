@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt, Slot
 from PySide6.QtGui import QKeyEvent
 
 from portsel_gui.engine.analysis.analytics import Composition, composition
+from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.bands import Band, StackedBands
 from portsel_gui.ui.plots.base import Plot
 from portsel_gui.ui.plots.legend import Key
@@ -26,8 +27,12 @@ class CompositionTab(AnalysisView):
     empty_text = "Run to see what the portfolios along the frontier are made of."
 
     def __init__(self, document: Document) -> None:
+        plot = in_turn(
+            lambda: CompositionPlot(document)
+        )  # before it listens, as this lets events in
+        let_window_catch_up()
         super().__init__(document, "Composition", Change.RESULT | Change.UNITS)
-        self.plot, self.by = CompositionPlot(document), NarrowBox()
+        self.plot, self.by = plot, NarrowBox()
         self.by.setFixedWidth(220)
         describe(self.by, "Stack by", "By asset, or by a grouping from the asset table.")
         self.by.activated.connect(self.refresh)

@@ -10,10 +10,11 @@ from portsel_gui.model.figures import FIGURES, Figure
 from portsel_gui.model.market import Note
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.risk.cvar import Cvar
-from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up, paint_later
+from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.histogram import Distribution, HistogramPlot
 from portsel_gui.ui.plots.history import DrawdownPlot, GrowthPlot, Paths, paths_of
 from portsel_gui.ui.plots.pair import GrowthAndDrawdown
+from portsel_gui.ui.runtime.turns import paint_later
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document, Result
 from portsel_gui.ui.state.shown_weights import shown_risk_shares
