@@ -46,8 +46,10 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document = Document()
-        self._shown: tuple[bool, str] = (False, "")
-        self.document.subscribe(Change.RESULT | Change.UNITS, self._spread_painting)
+        self._shown: tuple[object, ...] = ()
+        self.document.subscribe(
+            Change.RESULT | Change.UNITS | Change.PROGRESS, self._spread_painting
+        )
         # Before the views, so that views already know that an edit will be followed by a run.
         self.solving = Solving(self.document, self)
         self.realising = Realising(self.document, self)
@@ -180,13 +182,11 @@ class MainWindow(QMainWindow):
 
     def _spread_painting(self) -> None:
         """New data, its first result and another measure of risk change every panel at once."""
-        result = self.document.result
-        before, self._shown = self._shown, (result is not None, self.document.units.risk)
-        if (
-            result is None
-            or self._shown != before
-            or result.mandate.risk != self.document.mandate.risk
-        ):
+        document = self.document
+        views = (document, document.live or document.result, document.result)
+        risks = (each and each.mandate.risk for each in views)
+        before, self._shown = self._shown, (document.market, *risks)
+        if self._shown != before:
             paint_later(self.inputs, self.centre, self.selected)
 
     @Slot(str)

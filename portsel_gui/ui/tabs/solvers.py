@@ -12,6 +12,7 @@ from portsel_gui.model.frontier import Frontier
 from portsel_gui.model.market import Market
 from portsel_gui.model.paper_settings import PRESETS, solver_label
 from portsel_gui.ui.dialogs.save_csv import save_csv
+from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.solvers import BEST_LABEL, SolversPlot
 from portsel_gui.ui.runtime.worker import Job
 from portsel_gui.ui.state.document import Document
@@ -39,12 +40,14 @@ _COLUMNS = (
 
 class SolversTab(ExperimentTab):
     def __init__(self, document: Document) -> None:
+        plot = in_turn(SolversPlot)  # before it listens to the document, as this lets events in
+        let_window_catch_up()
         super().__init__(document, "Solvers", "Compare")
         self.section = Section("Solvers to compare", strong=False)
         self.ticks = {solver: QCheckBox(solver_label(solver)) for solver in ("auto", *PRESETS)}
         self.own = QCheckBox("The ring in the Solver panel")
         self._lay_out_ticks()
-        self.plot, self.table = SolversPlot(), Table("Solvers compared", _COLUMNS, _NO_ROWS)
+        self.plot, self.table = plot, Table("Solvers compared", _COLUMNS, _NO_ROWS)
         self.exports = QMenu(self)
         self.exports.addAction("This table…", self.export_summary)
         self.exports.addAction("Each solver's risk at each target…", self.export_risks)

@@ -92,7 +92,7 @@ def test_unknown_holding_needs_a_decision(window, answers, tmp_path):
             max(w - 0.2 * (n in document.market.names[:4]), 0) for n, w in found.holdings.items()
         )
         assert bought <= 0.3 + 1e-9
-    assert len(window.centre.frontier_tab.frontier.drawn["Current"]) == 1
+    assert len(window.centre.frontier_tab.frontier.drawn["Current (80% of it)"]) == 1
 
 
 def test_selected_portfolio_becomes_the_current_one(window):

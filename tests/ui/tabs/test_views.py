@@ -112,7 +112,7 @@ def test_limits_view_names_what_binds_and_weighs_the_groups(shown):
 def test_composition_paints_each_asset_in_its_colour_and_selects(qtbot, shown, settle, document):
     view = shown(CompositionTab)
     plot, stack = view.plot, view.plot.stack
-    qtbot.waitUntil(plot.view.updatesEnabled)
+    wait_until(plot.view.updatesEnabled)
     image = plot.view.grab().toImage()
     pixels = {image.pixel(x, y) for x in range(0, 600, 9) for y in range(0, 400, 3)}
     assert QColor(theme.asset_colour(stack.names[0])).rgb() in pixels
@@ -131,6 +131,7 @@ def test_risk_tab_labels_history_in_sample_and_does_without_it(shown, settle, do
     view = shown(RiskTab)
     assert sum(row[2] for row in view.table.source.rows) == pytest.approx(1)
     view.details.setCurrentIndex(1)
+    wait_until(view.updatesEnabled)
     assert "in-sample" in view.growth.title.text()
     returns = document.market.history.returns @ document.selected_portfolio.dense(document.market)
     drawn = view.growth.item.listDataItems()[-1].yData
