@@ -71,7 +71,9 @@ def test_rules_stand_side_by_side_share_a_schedule_and_are_saved(new_window, tmp
         tab.grab()
     path = choose_file(tmp_path / "returns.csv")
     tab.export_returns()
-    assert "portfolio_2" in path.read_text() and len(read_rows(path)) >= 59
+    second = document.backtests[1]
+    exported = [float(row[f"{second.name} (%)"]) for row in read_rows(path)]
+    assert exported == pytest.approx(100 * second.returns) and len(exported) >= 59
     assert window.saving.save_to(tmp_path / "work.portsel")
     other = new_window()
     other.opening.load_project(tmp_path / "work.portsel", None)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from portsel_gui.model.holdings.positions import Valuation, valuation, with_capital
 from portsel_gui.ui.state.document import Change, Document
+from portsel_gui.ui.text.trade_text import money_text
 from portsel_gui.ui.widgets.fields import NumberField
 
 _TIP = (
@@ -21,6 +22,9 @@ class CapitalField(NumberField):
         self.changed.connect(self._apply)
         document.subscribe(Change.MANDATE | Change.MARKET | Change.TRADES, self._show_capital)
         self._show_capital()
+
+    def _text(self, value: float) -> str:
+        return money_text(value)
 
     def _valuation(self) -> Valuation | None:
         market = self._document.market

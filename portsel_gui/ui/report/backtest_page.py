@@ -24,6 +24,7 @@ from portsel_gui.ui.report.chart import WIDTH, chart_painting, ticks
 from portsel_gui.ui.state.backtest_rule import same_rule, selected_rule
 from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.style.theme import LIGHT
+from portsel_gui.ui.text.backtest_tables import backtest_holdings_sheet, backtest_returns_sheet
 
 _GROWTH, _DRAWDOWN = QRectF(52, 0, 610, 164), QRectF(52, 183, 610, 54)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -89,17 +90,7 @@ def sheets(document: Document) -> list[Sheet]:
     found, own = _own_first(document)
     if not found:
         return []
-    lines, rebalances = lines_of(*found), [tables.rebalances_table(each) for each in found]
-    periods = [
-        {line.backtest.stamp(at): 100 * earned for at, earned in enumerate(line.returns, 1)}
-        for line in lines
-    ]
-    holdings = [
-        (each.name, each.stamp(step.period), name, 100 * weight)
-        for each in found
-        for step in each.rebalances
-        for name, weight in zip(step.names, step.weights, strict=True)
-    ]
+    rebalances = [tables.rebalances_table(each) for each in found]
     steps = [
         (each.name, each.stamp(step.period), *(cell.value for cell in cells), _note(each, step))
         for each, grid in zip(found, rebalances, strict=True)
@@ -107,13 +98,9 @@ def sheets(document: Document) -> list[Sheet]:
     ]
     return [
         Sheet("Back-test", *_summary(found), _sentences(found, own)),
-        Sheet(
-            "Back-test returns",
-            ["Date", *(f"{line.name} (%)" for line in lines)],
-            [(day, *(x.get(day) for x in periods)) for day in sorted(set().union(*periods))],
-        ),
+        backtest_returns_sheet(found),
         Sheet("Back-test rebalances", ["Rule", *rebalances[0].headings, "Note"], steps),
-        Sheet("Back-test holdings", ["Rule", "Date", "Asset", "Weight (%)"], holdings),
+        backtest_holdings_sheet(found),
     ]
 
 

@@ -11,10 +11,11 @@ from portsel_gui.engine.backtest import commentary
 from portsel_gui.engine.backtest.run import run_backtest
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.files.export.backtest import write_backtest_returns, write_backtest_weights
+from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.backtest import Backtest, Rule, Schedule
 from portsel_gui.model.data.dataset import Dataset
 from portsel_gui.model.errors import PortselError
-from portsel_gui.ui.dialogs.save_csv import save_csv
+from portsel_gui.ui.dialogs.save_csv import save_sheet
 from portsel_gui.ui.dialogs.waiting import let_window_catch_up
 from portsel_gui.ui.editors.schedule import ScheduleEditor
 from portsel_gui.ui.runtime.guard import guarded
@@ -25,6 +26,7 @@ from portsel_gui.ui.state.backtest_rule import on_schedule, same_rule, selected_
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.tabs.backtest_views import BacktestViews
+from portsel_gui.ui.text.backtest_tables import backtest_holdings_sheet, backtest_returns_sheet
 from portsel_gui.ui.widgets.basics import (
     ElidedLabel,
     button,
@@ -119,14 +121,14 @@ class BacktestTab(QWidget):
         self.document.set_backtests(_named(kept))
 
     def export_returns(self) -> None:
-        self._export("back-test returns", write_backtest_returns)
+        self._export(backtest_returns_sheet(self.document.backtests), write_backtest_returns)
 
     def export_weights(self) -> None:
-        self._export("back-test weights", write_backtest_weights)
+        self._export(backtest_holdings_sheet(self.document.backtests), write_backtest_weights)
 
-    def _export(self, what: str, write: Callable[..., None]) -> None:
+    def _export(self, sheet: Sheet, write: Callable[..., None]) -> None:
         found = self.document.backtests
-        save_csv(self, what, lambda path, form: write(path, found, form))
+        save_sheet(self, sheet.name.lower(), sheet, lambda path, form: write(path, found, form))
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:

@@ -5,16 +5,15 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from portsel_gui.engine.analysis.compare_portfolios import Entry, SideBySide, side_by_side
 from portsel_gui.engine.analysis.score_averages import score_averages
-from portsel_gui.files.export.csv_writer import write_table
 from portsel_gui.files.export.portfolios import write_points
 from portsel_gui.model.figures import FIGURES, Figure, headline
 from portsel_gui.ui.dialogs.messages import confirm
 from portsel_gui.ui.dialogs.naming import ask_name
-from portsel_gui.ui.dialogs.save_csv import save_csv
+from portsel_gui.ui.dialogs.save_csv import save_sheet
 from portsel_gui.ui.dialogs.waiting import let_window_catch_up
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document
@@ -62,9 +61,6 @@ class ComparisonTab(AnalysisView):
         self.remove_button = button("Remove…", self.remove, "Forgets the highlighted portfolios.")
         tip = "Writes the highlighted kept portfolios to a CSV file, or all if none is highlighted."
         self.export_button = button("Export kept…", self.export, tip)
-        self.exports = QMenu(self)
-        self.exports.addAction("As on screen…", self.export_as_shown)
-        self.exports.addAction("For programs: fractions per period…", self.export_for_programs)
         self.details = QTabWidget()
         self.details.setAccessibleName("Weights and overlap")
         self.details.addTab(self.weights, "Weights")
@@ -151,31 +147,18 @@ class ComparisonTab(AnalysisView):
             self.document.set_kept({name: kept[name] for name in kept if name not in chosen})
 
     def export(self) -> None:
-        self.exports.popup(self.export_button.mapToGlobal(self.export_button.rect().bottomLeft()))
-
-    def export_as_shown(self) -> None:
-        market, mandate = self.document.market, self.document.mandate
-        names = self.chosen() or list(self.document.kept)
+        market, mandate, kept = self.document.market, self.document.mandate, self.document.kept
+        names = self.chosen() or list(kept)
         found = {e.name: e.portfolio for e in self._entries if e.kept and e.name in names}
-        if market is not None and found:
-            sheet = portfolios_sheet(market, mandate, Units.of(market, mandate), found)
-            save_csv(
-                self,
-                "kept portfolios",
-                lambda path, form: write_table(path, sheet.header, sheet.rows, form),
-            )
-
-    def export_for_programs(self) -> None:
-        kept, market = self.document.kept, self.document.market
-        if market is not None and (names := self.chosen() or list(kept)):
-            points = [kept[name] for name in names]
-            # Their figures date from their keeping, so today's benchmark is no match for them.
-            bare = replace(market, benchmark=None)
-            save_csv(
-                self,
-                "kept portfolios",
-                lambda path, form: write_points(path, bare, points, labels=names, form=form),
-            )
+        if market is None or not found:
+            return
+        # For programs, figures date from their keeping, so today's benchmark is no match for them.
+        bare, points = replace(market, benchmark=None), [kept[name] for name in names]
+        save_sheet(
+            *(self, "kept portfolios"),
+            portfolios_sheet(market, mandate, Units.of(market, mandate), found),
+            lambda path, form: write_points(path, bare, points, labels=names, form=form),
+        )
 
     def _offer_actions(self) -> None:
         kept, chosen = self.document.kept, self.chosen()

@@ -3,16 +3,18 @@
 import math
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from portsel_gui.engine.analysis.sensitivity import Step, Sweep, sweep_limit
 from portsel_gui.engine.analysis.varied_limits import LIMITS, usual_values
 from portsel_gui.files.export.csv_writer import write_table
+from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Market
 from portsel_gui.model.settings import SolverSettings
-from portsel_gui.ui.dialogs.save_csv import save_csv
+from portsel_gui.ui.dialogs.save_csv import save_sheet
 from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.sensitivity import SweepPlot
 from portsel_gui.ui.runtime.worker import Job
@@ -20,6 +22,7 @@ from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.state.units import Units, number_text
 from portsel_gui.ui.tabs.experiment import ExperimentTab
 from portsel_gui.ui.text import sensitivity_text as wording
+from portsel_gui.ui.text.export_tables import in_percent
 from portsel_gui.ui.widgets.basics import STRETCH, column, describe, label, row
 from portsel_gui.ui.widgets.narrow_box import NarrowBox
 from portsel_gui.ui.widgets.table import Column, Table
@@ -98,7 +101,10 @@ class CostOfLimitsTab(ExperimentTab):
 
     def export(self) -> None:
         header, rows = self.outcome.table()
-        save_csv(self, "costs of limits", lambda path, form: write_table(path, header, rows, form))
+        sheet = _sheet(self.outcome, self.units)
+        save_sheet(
+            self, sheet.name, sheet, lambda path, form: write_table(path, header, rows, form)
+        )
 
     def _settings(self) -> SolverSettings:
         settings, point = self.document.settings, self.document.selected_point
@@ -145,7 +151,21 @@ def _columns(limit: str, units: Units, noted: bool) -> list[Column]:
     return columns + [Column("Note")] * noted
 
 
-def _row(sweep: Sweep, step: Step) -> list[object]:
+def _row(sweep: Sweep, step: Step) -> list[Any]:
     figures = (step.risk_level, sweep.change(step), step.extra_risk_level)
     shown = [None if math.isnan(figure) else figure for figure in (*figures, step.holdings)]
     return [step.value, *shown, step.problem]
+
+
+def _sheet(sweep: Sweep, units: Units) -> Sheet:
+    limit, rows = LIMITS[sweep.limit], []
+    for step in sweep.steps:
+        _, *levels, holdings, note = _row(sweep, step)
+        shown = [None if level is None else units.shown_level(level) for level in levels]
+        rows.append(
+            [step.value if limit.counts else in_percent(step.value), *shown, holdings, note]
+        )
+    _, *risks, held, noted = (each.title for each in _columns(sweep.limit, units, True))
+    first = limit.title if limit.counts else f"{limit.title} (%)"
+    header = [first, *(f"{title} (% {units.risk_per})" for title in risks), held, noted]
+    return Sheet("costs of limits", header, rows)

@@ -7,12 +7,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from portsel_gui.engine.trading.plan import plan_trades
-from portsel_gui.files.export.csv_writer import write_table
 from portsel_gui.files.export.trades import write_trades
 from portsel_gui.model.groups import uncapped_holdings
 from portsel_gui.model.holdings.positions import with_price_factor
 from portsel_gui.model.trades import TradeList
-from portsel_gui.ui.dialogs.save_csv import save_csv
+from portsel_gui.ui.dialogs.save_csv import save_sheet
 from portsel_gui.ui.editors.capital_field import CapitalField
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.controls import with_controls
@@ -105,10 +104,8 @@ class TradesTab(AnalysisView):
     def export(self) -> None:
         if (plan := self.plan) is not None:
             orders = trades_sheet(plan, self.document.mandate, orders_only=True)
-            save_csv(
-                *(self, "trades"),
-                lambda path, form: write_table(path, orders.header, orders.rows, form),
-                for_programs=lambda path, form: write_trades(path, plan, form=form),
+            save_sheet(
+                self, "trades", orders, lambda path, form: write_trades(path, plan, form=form)
             )
 
     @guarded

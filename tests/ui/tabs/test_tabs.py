@@ -88,14 +88,16 @@ def test_limits_beyond_the_papers_are_explained_in_the_tab(show, document):
 def test_the_cost_tab_answers_what_five_more_names_buy(show, choose_file, tmp_path):
     tab = show(CostOfLimitsTab)
     click(tab, "Run")
-    rows = finish(tab)
+    finish(tab)
     assert tab.notice.text.text().startswith("At most 9 holdings instead of 4 would cut volatility")
     assert pixels_of(tab.plot.view, theme.current().accent) > 200
     tab.table.selectRow(0)
     assert tab.notice.text.text().startswith("At most 2 holdings instead of 4 would raise")
     path = choose_file(tmp_path / "cost.csv")
     click(tab, "Export…")
-    assert [float(row["volatility"]) for row in read_rows(path)] == [row[1] for row in rows]
+    exported = [float(row[f"Volatility (% {tab.units.risk_per})"]) for row in read_rows(path)]
+    shown = [line.split("\t")[1] for line in tab.table.as_text().splitlines()[1:]]
+    assert exported == pytest.approx([float(text.removesuffix("%")) for text in shown], abs=0.005)
     assert tab.minimumSizeHint().width() <= 640
 
 

@@ -50,6 +50,11 @@ def exported(tmp_path, choose_file):
     return lambda: list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
+def pick_the_form_for_programs(monkeypatch):
+    path = QFileDialog.getSaveFileName()[0]
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (path, a[3].split(";;")[1]))
+
+
 @pytest.mark.parametrize("kind", VIEWS)
 def test_an_empty_view_says_what_to_do(shown, kind):
     view = shown(kind, Document())
@@ -83,8 +88,7 @@ def test_typing_a_capital_gives_lots_that_export(
     after = [float(row["After (%)"]) for row in rows]
     assert after == pytest.approx([100 * each.weight_after for each in orders], abs=5e-5)
     assert {row["sector"] for row in rows} <= set(SECTORS)
-    path = QFileDialog.getSaveFileName()[0]
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (path, a[3].split(";;")[1]))
+    pick_the_form_for_programs(monkeypatch)
     view.export_button.click()
     rows = exported()
     kept = sum(float(row["shares_after"]) * float(row["price"]) for row in rows)
@@ -156,12 +160,13 @@ def test_kept_portfolios_are_compared_renamed_exported_and_removed(
     view.rename_button.click()
     settle(view)
     view.figures.selectRow(1)
-    view.exports.actions()[0].trigger()
+    view.export_button.click()
     (row,) = exported()
     assert float(row["Volatility (% per year)"]) == pytest.approx(
         100 * (52 * points[2].portfolio.variance) ** 0.5
     )
-    view.exports.actions()[1].trigger()
+    pick_the_form_for_programs(monkeypatch)
+    view.export_button.click()
     (row,) = exported()
     assert (row["portfolio"], float(row["variance"])) == ("Second", points[2].portfolio.variance)
     view.remove_button.click()
