@@ -171,6 +171,11 @@ class Mandate:
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @property
+    def has_costs(self) -> bool:
+        """Whether trading any asset costs anything."""
+        return bool(self.cost or any(rule.cost for rule in self.assets.values()))
+
+    @property
     def most_cash(self) -> float:
         return self.min_cash if self.max_cash is None else self.max_cash
 

@@ -120,7 +120,7 @@ def headline(backtest: Backtest) -> str:
 
 def cost_basis(backtests: Sequence[Backtest]) -> str:
     """Words to follow "out of sample"."""
-    costly = [_has_costs(each) for each in backtests]
+    costly = [each.rule.mandate.has_costs for each in backtests]
     if all(costly):
         return "after costs"
     return "after costs where any are set" if any(costly) else "with no trading cost set"
@@ -128,7 +128,7 @@ def cost_basis(backtests: Sequence[Backtest]) -> str:
 
 def free_trading(backtest: Backtest) -> str:
     """How much it traded for nothing. Empty if it has a trading cost."""
-    if _has_costs(backtest) or not len(backtest.turnover):
+    if backtest.rule.mandate.has_costs or not len(backtest.turnover):
         return ""
     year = backtest.periods_per_year
     rate = backtest.turnover.mean() * (year or 1)
@@ -191,11 +191,6 @@ def history_of(backtest: Backtest) -> list[tuple[str, str, str]]:
     failed = (each for each in backtest.rebalances if each.failure)
     rows += [(each.period, "", f"Holdings kept. {each.failure}") for each in failed]
     return [(backtest.moment(period), assets, text) for period, assets, text in sorted(rows)]
-
-
-def _has_costs(backtest: Backtest) -> bool:
-    mandate = backtest.rule.mandate
-    return bool(mandate.cost or any(asset.cost for asset in mandate.assets.values()))
 
 
 def _plain_verdict(line: Line, other: Line) -> str:

@@ -87,14 +87,14 @@ class Resumable:
 
     def __init__(self, dataset: Dataset, rules: list[Rule], schedule: Schedule | None) -> None:
         self._dataset, self._rules, self._schedule = dataset, rules, schedule or Schedule()
-        self._walk: _ResumedWalk | None = None
+        self._walk: Walk | None = None
 
     def run(
         self, observer: Callable[[list[Backtest]], None] | None, stop: StopFlag | None
     ) -> list[Backtest]:
         stop, rules = stop or StopFlag(), self._rules
         walk, self._walk = self._walk, None  # an error may leave a step half booked
-        walk = walk or _ResumedWalk(Windows(self._dataset, rules[0], self._schedule), rules, stop)
+        walk = walk or Walk(Windows(self._dataset, rules[0], self._schedule), rules, stop)
         if walk.resume(stop):
             with single_threaded_blas():
                 walk.run((lambda: observer(walk.results())) if observer else None)
@@ -104,10 +104,3 @@ class Resumable:
             raise walk.first_failure
         self._walk = walk
         return results
-
-
-class _ResumedWalk(Walk):
-    def resume(self, stop: StopFlag) -> bool:
-        """Whether any rebalances are left."""
-        self._stop, self.times = stop, self.timeline.times[len(self._tracks[0].rebalances) :]
-        return bool(self.times)

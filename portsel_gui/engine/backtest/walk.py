@@ -33,9 +33,8 @@ _AHEAD_CELLS = 50_000_000  # of the covariances that may be held at once: 400 MB
 
 
 def depends_on_holdings(mandate: Mandate) -> bool:
-    costs = mandate.cost or any(asset.cost for asset in mandate.assets.values())
     caps = mandate.max_turnover is not None or mandate.max_trades is not None
-    return bool(costs or caps or mandate.min_trade)
+    return bool(mandate.has_costs or caps or mandate.min_trade)
 
 
 @dataclass(eq=False)
@@ -73,6 +72,11 @@ class Walk:
         self._ever_admitted, self._left_out = np.zeros((2, len(names)), bool)
         self._not_required: tuple[str, ...] = ()
         self._threads = self._rule.settings.threads or usable_cores()
+
+    def resume(self, stop: StopFlag) -> bool:
+        """Makes the next `run` go on from the last whole rebalance. False if none is left."""
+        self._stop, self.times = stop, self.timeline.times[len(self._tracks[0].rebalances) :]
+        return bool(self.times)
 
     def run(self, on_update: Callable[[], None] | None = None) -> None:
         """To the end, or to the last whole step before `stop` was set."""

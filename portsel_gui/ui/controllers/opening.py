@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from portsel_gui.model.data.dataset import Ambiguous
 from portsel_gui.model.data.options import EstimateOptions, ReadOptions
 from portsel_gui.model.equilibrium import following_mandate
 from portsel_gui.model.errors import InputError
@@ -22,14 +21,12 @@ from portsel_gui.ui.controllers.saving import Saving
 from portsel_gui.ui.controllers.solving import Solving
 from portsel_gui.ui.dialogs.files import ask_folder, ask_open_paths
 from portsel_gui.ui.dialogs.messages import (
-    Cancelled,
-    choose,
     problems_shown,
     show_news,
     show_problem,
 )
 from portsel_gui.ui.dialogs.waiting import let_window_catch_up, wait_for
-from portsel_gui.ui.importing.choices import in_words
+from portsel_gui.ui.importing.questions import read_asking
 from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state import carry_over
 from portsel_gui.ui.state.controls import with_controls
@@ -44,7 +41,6 @@ if TYPE_CHECKING:
 SAMPLE_PATHS = (SAMPLE_PRICES,)
 _ESTIMATES = "the estimates"
 _FREE_MILLISECONDS = 300  # freeing a dialog and showing its new data would add up to a stall
-_MOST_ANSWERS = 6  # that a question can show as buttons
 
 
 class Opening:
@@ -173,25 +169,11 @@ class Opening:
 
         assert self.document.source is not None
         dataset = self.document.source.dataset
-        answers: dict[str, Any] = {}
 
-        def attempt(_: object) -> BenchmarkFile:
-            reading = {name: value for name, value in answers.items() if name != "benchmark_column"}
-            return read_benchmark(
-                path, dataset, ReadOptions(**reading), answers.get("benchmark_column")
-            )
+        def read(benchmark_column: str | None = None, **reading: Any) -> BenchmarkFile:
+            return read_benchmark(path, dataset, ReadOptions(**reading), benchmark_column)
 
-        while True:
-            try:
-                return wait_for(parent, f"Reading {path.name}…", attempt)
-            except Ambiguous as question:
-                if question.option in answers or len(question.choices) > _MOST_ANSWERS:
-                    raise
-                choices = {in_words(question.option, each): each for each in question.choices}
-                text = f"{path.name}: {question.cause}\n\nWhich is it?"
-                if (answer := choose(parent, "One question", text, list(choices))) is None:
-                    raise Cancelled from None
-                answers[question.option] = choices[answer]
+        return read_asking(parent, path, read)
 
     def _follow_mandate(self) -> None:
         """Equilibrium returns depend on the mandate's risk-free rate, and views on its groups."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -18,8 +18,8 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.ui.controllers.opening import Opening
 from portsel_gui.ui.dialogs.files import ask_open_path
 from portsel_gui.ui.dialogs.messages import Cancelled, choose, problems_shown, say_done, show_news
-from portsel_gui.ui.dialogs.waiting import let_window_catch_up, wait_for
-from portsel_gui.ui.importing.choices import in_words
+from portsel_gui.ui.dialogs.waiting import let_window_catch_up
+from portsel_gui.ui.importing.questions import read_asking
 from portsel_gui.ui.state.document import Document
 from portsel_gui.ui.state.rule_edits import asking_again
 from portsel_gui.ui.state.units import Units
@@ -106,7 +106,10 @@ class RuleTables:
         if (path := path or ask_open_path(parent, f"Load {what}")) is None:
             return
         with problems_shown(parent, "The table was not loaded"):
-            attachment = _read_limits(parent, path, self.document.mandate, read)
+            mandate = self.document.mandate
+            attachment = read_asking(
+                parent, path, lambda **how: read(path, mandate, ReadOptions(**how))
+            )
             self.document.set_mandate(attachment.mandate)
             self.opening.solving.run_after_loading()
             text = "\n\n".join(note.text for note in attachment.notes)
@@ -162,23 +165,3 @@ class RuleTables:
         self.opening.estimate_again(
             parent, own_returns=own, own_returns_per=per, use_own_returns=True
         )
-
-
-def _read_limits(parent: QWidget, path: Path, mandate: Mandate, read: _LimitsReader) -> Attachment:
-    """Puts each ambiguity to the user."""
-    answers: dict[str, Any] = {}
-
-    def attempt(_: object) -> Attachment:
-        return read(path, mandate, ReadOptions(**answers))
-
-    while True:
-        try:
-            return wait_for(parent, f"Reading {path.name}…", attempt)
-        except Ambiguous as question:
-            if question.option in answers:
-                raise
-            choices = {in_words(question.option, choice): choice for choice in question.choices}
-            text = f"{path.name}: {question.cause}\n\nWhich is it?"
-            if (answer := choose(parent, "One question", text, list(choices))) is None:
-                raise Cancelled from None
-            answers[question.option] = choices[answer]

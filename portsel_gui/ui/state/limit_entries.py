@@ -249,7 +249,7 @@ ENTRIES = (
         lambda *_: {"cost": 0.001},
         fields=("cost",),
         # The horizon also spreads the assets' own costs.
-        summary=lambda m: "costs" * bool(m.cost or any(own.cost for own in m.assets.values())),
+        summary=lambda m: "costs" * m.has_costs,
         clear=lambda m: with_asset_rules(replace(m, cost=0.0), list(m.assets), cost=None),
     ),
     Entry(
