@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QMenu
 
 from portsel_gui.model.choice import Choice
 from portsel_gui.model.mandate import Mandate
@@ -19,7 +20,8 @@ def act(window, title):
 
 
 def menu_says(window):
-    window.menuBar().actions()[1].menu().aboutToShow.emit()
+    (edit,) = [menu for menu in window.findChildren(QMenu) if menu.title() == "&Edit"]
+    edit.aboutToShow.emit()
     return [window.menus.actions[title].text() for title in ("Undo", "Redo")]
 
 

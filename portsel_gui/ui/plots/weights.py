@@ -18,7 +18,7 @@ from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.style import theme
 
 _AXIS_ROOM = 56  # pixels of height that are not bars: the title and the axis below
-_THICKNESS, _LEAST_BARS = 0.72, 100
+_THICKNESS, _LEAST_BARS = 0.72, 80
 
 
 class WeightsPlot(Plot):

@@ -42,6 +42,7 @@ def shown(qtbot):
         view.resize(640, 600)
         view.show()
         wait_until(lambda: not (hasattr(view, "worker") and view.worker.busy))
+        wait_until(view.updatesEnabled)
         return view
 
     return show

@@ -28,7 +28,7 @@ def document():
 
 @pytest.fixture
 def settle():
-    return lambda view: wait_until(lambda: not view.worker.busy)
+    return lambda view: wait_until(lambda: not view.worker.busy and view.updatesEnabled())
 
 
 @pytest.fixture
@@ -116,7 +116,6 @@ def test_limits_view_names_what_binds_and_weighs_the_groups(shown):
 def test_composition_paints_each_asset_in_its_colour_and_selects(qtbot, shown, settle, document):
     view = shown(CompositionTab)
     plot, stack = view.plot, view.plot.stack
-    wait_until(plot.view.updatesEnabled)
     image = plot.view.grab().toImage()
     pixels = {image.pixel(x, y) for x in range(0, 600, 9) for y in range(0, 400, 3)}
     assert QColor(theme.asset_colour(stack.names[0])).rgb() in pixels
