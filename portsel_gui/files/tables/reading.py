@@ -33,7 +33,7 @@ class RoleQuestion(Ambiguous):
 
 @dataclass(eq=False)
 class TableReading:
-    """A reader fills in the fields after `sheet` as it goes, so they also show where it stopped."""
+    """A reader fills in the fields from `findings` on, so they also show where it stopped."""
 
     path: Paths
     kind: TableKind
@@ -41,6 +41,7 @@ class TableReading:
     columns: Choices = None
     rows: Choices = None
     sheet: str | None = None
+    own_options: bool = False  # `options` are about this very file, and not about the market data
 
     findings: Findings = field(default_factory=lambda: Findings(ReadOptions()))
     sheets: list[str] = field(default_factory=list)
@@ -59,6 +60,8 @@ class TableReading:
             if len(sources) > 1:
                 raise InputError(f"There are {len(sources)} files here.", "Give one table.")
             own = ReadOptions(sheet=self.sheet)
+            if self.own_options:
+                own = replace(own, separator=options.separator, encoding=options.encoding)
             self.findings = Findings(own)
             try:
                 grids = read_cells(sources[0], self.findings, separator)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from portsel_gui.model.data.dataset import Guess
 from portsel_gui.model.data.options import READ_CHOICES, ReadOptions
 from portsel_gui.ui.importing.choices import FREQUENCY, ChoiceBox, in_words
-from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label
+from portsel_gui.ui.widgets.basics import STRETCH, column, describe, form, label, row
 from portsel_gui.ui.widgets.fields import show_text
 
 _FIELDS = {
@@ -26,7 +26,7 @@ _FIELDS = {
     "separator": ("Separator", "What stands between the cells of a line."),
     "encoding": ("Encoding", "Change it if accented or non-Latin names look wrong."),
 }
-_ALWAYS = ("layout", "frequency")
+_ALWAYS, _OF_TEXT = ("layout", "frequency"), ("separator", "decimal", "encoding")
 
 
 class ReadingForm(QWidget):
@@ -51,12 +51,8 @@ class ReadingForm(QWidget):
     def show_options(self, options: ReadOptions, guesses: Mapping[str, Guess]) -> None:
         """Only the options that matter to this data are shown."""
         for option, box in self.boxes.items():
-            guess, value = guesses.get(option), getattr(options, option)
-            choices = guess.choices if guess else READ_CHOICES.get(option, ())
-            found = guess.value if guess and value is None else ""
-            box.offer(choices, value, f"Auto: {in_words(option, found)}" if found else "Auto")
-            matters = option in _ALWAYS or value is not None or (guess and len(choices) > 1)
-            self._form.setRowVisible(box, bool(matters))
+            matters = show_guess(box, options, guesses)
+            self._form.setRowVisible(box, matters or option in _ALWAYS)
         show_text(self.missing, "; ".join(options.missing))
 
     def _tell_missing(self) -> None:
@@ -64,3 +60,35 @@ class ReadingForm(QWidget):
             self.missing.setModified(False)
             marks = (mark.strip() for mark in self.missing.text().split(";"))
             self.changed.emit("missing", tuple(filter(None, marks)))
+
+
+def show_guess(box: ChoiceBox, options: ReadOptions, guesses: Mapping[str, Guess]) -> bool:
+    """Whether the box's option matters to this file."""
+    guess, value = guesses.get(box.option), getattr(options, box.option)
+    choices = guess.choices if guess else READ_CHOICES.get(box.option, ())
+    found = guess.value if guess and value is None else ""
+    box.offer(choices, value, f"Auto: {in_words(box.option, found)}" if found else "Auto")
+    return value is not None or (guess is not None and len(choices) > 1)
+
+
+class TextForm(QWidget):
+    """In one line, the guesses that any text file needs."""
+
+    changed = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {each: ChoiceBox(each, *_FIELDS[each]) for each in _OF_TEXT}
+        self._captions = [label(_FIELDS[each][0]) for each in _OF_TEXT]
+        pairs = zip(self._captions, self.boxes.values(), strict=True)
+        self.setLayout(row(*(widget for pair in pairs for widget in pair), STRETCH))
+        for box in self.boxes.values():
+            box.setMinimumContentsLength(18)
+            box.chosen.connect(self.changed)
+
+    def show_options(self, options: ReadOptions, guesses: Mapping[str, Guess]) -> None:
+        shown = [show_guess(box, options, guesses) for box in self.boxes.values()]
+        for caption, box, matters in zip(self._captions, self.boxes.values(), shown, strict=True):
+            caption.setVisible(matters)
+            box.setVisible(matters)
+        self.setVisible(any(shown))

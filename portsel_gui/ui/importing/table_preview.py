@@ -22,6 +22,7 @@ from portsel_gui.model.errors import InputError
 from portsel_gui.ui.dialogs.waiting import let_window_catch_up, wait_for
 from portsel_gui.ui.importing.choices import ChoiceBox, in_words
 from portsel_gui.ui.importing.notes_list import NotesList
+from portsel_gui.ui.importing.reading_form import TextForm
 from portsel_gui.ui.importing.table_cells import CellsView
 from portsel_gui.ui.importing.table_outcome import Outcome
 from portsel_gui.ui.runtime.guard import guarded
@@ -103,7 +104,8 @@ class TablePreview(QDialog):
     def _make_widgets(self) -> None:
         self.sheets = ChoiceBox("sheet", "Sheet", "The sheet that holds the table.")
         self.sheets.chosen.connect(self._set_sheet)
-        self.sheet_label = label("Sheet")
+        self.sheet_label, self.text_form = label("Sheet"), TextForm()
+        self.text_form.changed.connect(self._set_reading)
         self.notice, self.cells = Notice("Question or problem"), CellsView(self.kind)
         self.cells.role_chosen.connect(self.set_column)
         self.cells.selectionModel().selectionChanged.connect(self._enable_row_buttons)
@@ -126,7 +128,7 @@ class TablePreview(QDialog):
             "Check the role over each column and beside each row. The file is not changed.", "muted"
         )
         title = column(ElidedLabel(self.path.name, "heading"), hint, spacing=2)
-        top = row(title, STRETCH, self.sheet_label, self.sheets)
+        top = column(row(title, STRETCH, self.sheet_label, self.sheets), self.text_form)
         marks = row(label("The selected rows are:"), *self.row_buttons, STRETCH)
         loaded = column(self.summary, self.outcome)
         remarks = column(label("Warnings and assumptions", "heading"), self.notes)
@@ -148,7 +150,9 @@ class TablePreview(QDialog):
 
     def _refresh(self, parent: QWidget) -> None:
         columns, rows = [*self.columns.items()], [*self.rows.items()]
-        reading = TableReading(self.path, self.kind, self.options, columns, rows, self.sheet)
+        reading = TableReading(
+            self.path, self.kind, self.options, columns, rows, self.sheet, own_options=True
+        )
         self.attachment, self.error, outcome = None, None, Outcome("nothing yet", [], [], set())
         try:
             self.attachment, outcome = wait_for(
@@ -158,6 +162,7 @@ class TablePreview(QDialog):
             self.error = error
         self.reading = reading
         self.cells.show_reading(reading, self.columns, self.rows)
+        self.text_form.show_options(self.options, reading.findings.guesses)
         if reading.sheets:
             self.sheets.offer(
                 reading.sheets, reading.grid.sheet if reading.grid else reading.sheets[0]
@@ -209,12 +214,17 @@ class TablePreview(QDialog):
             for choice in question.choices[:6]
         ]
 
-    def _answer(self, option: str, choice: str) -> None:
+    def _answer(self, option: str, choice: str | None) -> None:
         if option == "amounts":
             self.amounts = choice
         else:
             self.options = replace(self.options, **{option: choice})  # type: ignore[arg-type]
         self._refresh(self)
+
+    def _set_reading(self, option: str, value: str | None) -> None:
+        if option == "separator":  # the roles belonged to other cells
+            self.columns, self.rows = {}, {}
+        self._answer(option, value)
 
     def _set_sheet(self, _option: str, sheet: str | None) -> None:
         self.sheet, self.columns, self.rows, self.amounts = sheet, {}, {}, None

@@ -153,3 +153,17 @@ def test_a_funds_shares_are_not_taken_for_ones_own(read):
     table = read("ticker,sector,shares,market value\nNA,Tech,1000000,5000000\n")
     assert table.statement is None
     assert any(note.warning and "assets_column=3=shares" in note.text for note in table.notes)
+
+
+@pytest.mark.parametrize("mark", [";", "\t", "|"])
+@pytest.mark.parametrize("texts", [0, 1, 3])
+@pytest.mark.parametrize("figures", [1, 2])
+def test_a_decimal_comma_is_no_separator_however_few_figures_there_are(
+    tmp_path, mark, texts, figures
+):
+    names = [f"Fund {letter}" for letter in "ABCDEFGHIJKL"]
+    titles = ["Name", *["Sector", "Region", "Style"][:texts], *["Carbon", "ESG"][:figures]]
+    rows = [[name, *["Some"] * texts, *[f"{at},95"] * figures] for at, name in enumerate(names)]
+    (tmp_path / "a.csv").write_text("\n".join(map(mark.join, [titles, *rows])))
+    scores = read_asset_table(tmp_path / "a.csv", names, Mandate()).mandate.scores["Carbon"]
+    assert scores == pytest.approx({name: at + 0.95 for at, name in enumerate(names)})

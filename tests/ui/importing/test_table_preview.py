@@ -105,3 +105,17 @@ def test_a_file_with_no_cells_gets_a_message(window, answers, table):
     answers.expect("OK")
     window.tables.load_holdings(table(""))
     assert "empty" in answers.texts[-1]
+
+
+def test_the_separator_can_be_changed(window, answers, table):
+    def use(dialog):
+        box = dialog.text_form.boxes["separator"]
+        assert box.currentText() == "Auto: Semicolon" and dialog.ok.isEnabled()
+        pick(box, "Tab")
+        assert "Water" not in [column.title for column in dialog.outcome.source.columns]
+        pick(box, "Semicolon")
+        dialog.accept()
+
+    answers.expect(use)
+    window.tables.load_assets(table("Name;Water\n{A};1,5\n{B};2,25\n"))
+    assert sorted(window.document.mandate.scores["Water"].values()) == [1.5, 2.25]

@@ -19,6 +19,7 @@ SEPARATORS = {"tab": 9, "semicolon": 59, "bar": 124, "comma": 44, "spaces": 0, "
 _SAMPLE_LINES, _SAMPLE_BYTES = 30, 320
 _CONVINCING = 0.85  # of the score of spaces
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_OTHER_MARK, _PLAIN_COMMA = re.compile(rb"[;|\t] *[^;|\s]"), re.compile(rb"(?<!\d),|,(?!\d)")
 _FENCE = re.compile(rb"\A\s*```\w*(?=\n)|(?<=\n)```\s*\Z")
 
 
@@ -119,7 +120,16 @@ def _score(sample: bytes, separator: str) -> float:
             return 0.0
     elif separator == "comma" and not grid.kinds[0, 1:].any() and _only_numbers(sample):
         return 0.0
-    return float(0.55 * divided.mean() + 0.05 * even + 0.4 * clean)
+    score = float(0.55 * divided.mean() + 0.05 * even + 0.4 * clean)
+    return score * (1 - _share_with_decimal_commas(sample)) if separator == "comma" else score
+
+
+def _share_with_decimal_commas(sample: bytes) -> float:
+    """Of the lines with commas, those in which another mark parts cells and no comma could. Split
+    at its comma, "Bank;Finance;55,95" would pass for a name and a number."""
+    lines = [line for line in sample.split(b"\n") if b"," in line]
+    parted = (_OTHER_MARK.search(line) and not _PLAIN_COMMA.search(line) for line in lines)
+    return sum(map(bool, parted)) / len(lines)
 
 
 def _only_numbers(sample: bytes) -> bool:
