@@ -177,3 +177,18 @@ def test_the_report_and_the_workbook_have_the_back_test(new_window):
     assert {row[-1] for row in later} == {""}
     document.edit_mandate(max_assets=2)  # the report is still of the last run
     assert "(this portfolio)" in backtest_page.appendices(document)[0].lines[1]
+
+
+def test_equal_weight_pays_the_costs_of_the_highlighted_rule(window):
+    window.document.edit_goal(Choice("least-risk"))
+    for cost in (0.0, 0.01):
+        window.document.edit_mandate(cost=cost)
+        settle(window)
+        window.back_test()
+        tab = window.centre.pages["Back-test"]
+        wait_until(lambda tab=tab: not tab.worker.busy)
+    for focus, backtest in reversed(list(enumerate(window.document.backtests))):
+        tab.views.set_focus(focus)
+        (equal,) = [row for row in tab.views.headline.source.rows if row[0] == "Equal weight"]
+        assert equal[-1] == pytest.approx(5200 * backtest.equal_cost.mean())
+    assert backtest.equal_cost.sum() == 0 < window.document.backtests[1].equal_cost.sum()

@@ -119,7 +119,7 @@ def test_a_score_limit_keeps_its_unit_and_asks_about_gaps(window, panel):
     scores = {name: 0.01 + 0.0005 * at for at, name in enumerate(others)}
     document.edit_mandate(scores={"Yield": scores}, percent_scores=("Yield",))
     dialog = panel.edit_scores()
-    edit_cell(dialog.table, "Yield", "Least average", "3.2")
+    edit_cell(dialog.table, "Yield", "Lowest average", "3.2")
     assert document.mandate.score_limits == (ScoreLimit("Yield", 0.032),)
     wait_until(lambda: document.problem)
     click(window.centre.problem, "Exclude them")

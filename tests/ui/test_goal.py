@@ -11,6 +11,8 @@ from portsel_gui.model.choice import KINDS, Choice
 from portsel_gui.model.frontier import Status
 from portsel_gui.model.market import Market
 from portsel_gui.model.risk import MEASURES
+from portsel_gui.ui.panels.limits_view import LimitsView
+from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.runtime.worker import Worker
 from tests.ui.driving import press_enter, read_rows, settle, start_typing, type_into, wait_until
 
@@ -173,3 +175,23 @@ def test_a_portfolio_that_leans_can_be_kept_exported_and_left(
     assert trades.plan.wanted.holdings == pytest.approx(found.holdings)
     lean.link.click()
     assert document.selected_portfolio == before
+
+
+def test_under_a_risk_budget_more_holdings_are_worth_a_return(window):
+    document = window.document
+    document.edit_mandate(max_assets=5)
+    choose(window, "target-risk", "12")
+    assert "Volatility at most 12.00% per year" in Report.of(document).limits()[0]
+    limits = window.selected.findChild(LimitsView)
+    window.selected.tabs.setCurrentWidget(limits)
+    wait_until(lambda: "Volatility at most 12.00% per year" in limits.binding.toPlainText())
+    before = 5200 * document.selected_portfolio.expected_return
+    tab = window.centre.show_page("Cost of limits")
+    type_into(tab.values, "10")
+    wait_until(lambda: not tab.worker.busy)
+    answer = tab.notice.text.text()
+    document.edit_mandate(max_assets=10)
+    settle(window)
+    after = 5200 * document.selected_portfolio.expected_return
+    assert answer.startswith("At most 10 holdings instead of 5 would raise return by")
+    assert f"from {before:.2f}% to {after:.2f}% per year, at a volatility of 12.00%" in answer

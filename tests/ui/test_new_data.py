@@ -50,6 +50,7 @@ def test_holdings_that_the_data_lacks_do_not_pass_for_cash(selling):
     (current,) = [entry.portfolio for entry in compared.entries if entry.name == CURRENT]
     assert current.variance == pytest.approx(market.covariance[:3, :3].mean())
     assert current.expected_return == pytest.approx(market.mean[:3].mean())
+    assert compared.weights[compared.assets.index("A"), 0] == pytest.approx(0.3)
     assert any("the 90% of the fund that the data covers" in note for note in compared.notes)
 
 
@@ -76,7 +77,7 @@ def test_an_earlier_benchmark_that_new_data_lacks_is_dropped_with_a_click(
     selling, answers, tmp_path
 ):
     def go_on(dialog):
-        wait_until(lambda: not dialog.worker.busy)
+        wait_until(lambda: any(button.isVisible() for button in dialog.notice.buttons))
         assert "The benchmark H is not a series" in dialog.notice.text.text()
         click(dialog, "Go on with no benchmark")
         dialog.accept()

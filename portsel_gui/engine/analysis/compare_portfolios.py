@@ -76,7 +76,13 @@ def side_by_side(
         entries.append(Entry(BENCHMARK, False, measured, worst_drawdown=fall))
     if allowed := np.count_nonzero(~limits.constraints.excluded):
         entries.append(_bought(table, limits, EQUAL, False, ~limits.constraints.excluded / allowed))
-    holdings = [entry.portfolio.holdings for entry in entries if entry.has_weights]
+    # Current's figures are of the part that the data covers, but its weights are the real ones.
+    real = {n: float(w) for n, w in zip(market.names, limits.trading.current, strict=True) if w}
+    holdings = [
+        real if entry.name == CURRENT and not entry.kept else entry.portfolio.holdings
+        for entry in entries
+        if entry.has_weights
+    ]
     names = list(dict.fromkeys(name for held in holdings for name in held))
     whole = [with_cash(entry.portfolio) for entry in entries if entry.has_weights]
     weights = np.array([[held.get(name, 0.0) for held in holdings] for name in names], ndmin=2)
@@ -157,8 +163,8 @@ def _current_notes(market: Market, mandate: Mandate, limits: Limits) -> list[str
         notes.append(f"{CURRENT} has {percent(round(cash, 4))} in cash, which earns nothing here.")
     if outside := unknown_holdings(market, mandate):
         notes.append(
-            f"{CURRENT} is the {percent(1 - sum(outside.values()), 3)} of the fund that the data "
-            f"covers, scaled to 100%. It lacks {count(len(outside), 'holding')}: "
+            f"{CURRENT}'s figures are for the {percent(1 - sum(outside.values()), 3)} of the fund "
+            f"that the data covers. It lacks {count(len(outside), 'holding')}: "
             f"{listing(list(outside), 3)}."
         )
     return notes

@@ -1,4 +1,4 @@
-"""The cost of a limit: the same targets solved again as that one limit varies."""
+"""The cost of a limit: the same targets, or risk budget, solved again as that limit varies."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,12 +14,13 @@ from portsel_gui.engine.frontier.solver_choice import solver_for
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.engine.solvers.branch_and_bound.max_return import find_max_return
 from portsel_gui.model.check import broken_limits
+from portsel_gui.model.choice import Choice
 from portsel_gui.model.errors import InputError, LimitsConflict, PortselError
 from portsel_gui.model.frontier import Frontier, Point, Progress, Status
 from portsel_gui.model.limits import Limits, resolve_limits, validate_mandate
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
-from portsel_gui.model.portfolio import net_returns
+from portsel_gui.model.portfolio import Portfolio, net_returns
 from portsel_gui.model.risk import MEASURES, RiskMeasure
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.wording import count
@@ -44,6 +45,7 @@ class Step:
     holdings: float = math.nan
     risk_level: float = math.nan  # by the mandate's measure, such as a tracking error
     extra_risk_level: float = math.nan
+    expected_return: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ class Sweep:
     phase: str = ""
     stopped: bool = False
     risk: str = "variance"  # a key of MEASURES
+    budget: float | None = None  # the most risk level, if that is held and not the targets
 
     def step(self, value: float | None) -> Step | None:
         return next((each for each in self.steps if each.value == value and not each.problem), None)
@@ -75,13 +78,17 @@ class Sweep:
         if self.risk != "variance":
             header += ["risk_level", "extra_risk_level", "risk_level_change"]
         rows = (
-            [step.value, len(self.targets), step.found]
+            [step.value, len(self.targets) or 1, step.found]
             + [getattr(step, name) for name in figures]
             + [self.change(step, "volatility"), step.problem]
             + [step.risk_level, step.extra_risk_level, self.change(step)]
             for step in self.steps
         )
-        return header, [row[: len(header)] for row in rows]
+        cut = [row[: len(header)] for row in rows]
+        if self.budget is None:
+            return header, cut
+        earned = (step.expected_return for step in self.steps)
+        return [*header, "return"], [[*row, each] for row, each in zip(cut, earned, strict=True)]
 
 
 def sweep_limit(
@@ -92,16 +99,27 @@ def sweep_limit(
     values: Sequence[float] | None = None,
     observer: Callable[[Sweep], None] | None = None,
     stop: StopFlag | None = None,
+    budget: float | None = None,
 ) -> Sweep:
-    """`limit` is a key of LIMITS. A value that no portfolio can meet gets a step that says why."""
+    """`limit` is a key of LIMITS. A value that no portfolio can meet gets a step that says why.
+
+    With a `budget`, a level of risk per period, each step is the highest return within it.
+    """
     stop = stop or StopFlag()
     if settings.solver != "auto":
         solver_for(resolve_limits(market, mandate), settings)
     mandates = _mandates(market, mandate, limit, values)
-    settings = _at_chosen_return(market, mandate, settings, stop)
-    targets, notes = _targets(market, list(mandates.values()), settings, stop)
-    notes += _own_limits(mandate, limit)
-    sweep = Sweep(limit, getattr(mandate, limit), (), targets, notes, risk=mandate.risk)
+    sweep = Sweep(limit, getattr(mandate, limit), risk=mandate.risk, budget=budget)
+    if budget is None:
+        settings = _at_chosen_return(market, mandate, settings, stop)
+        targets, notes = _targets(market, list(mandates.values()), settings, stop)
+        sweep, settings = (
+            replace(sweep, targets=targets, notes=notes),
+            replace(settings, targets=targets or None),
+        )
+    else:
+        settings = settings.choosing(Choice("target-risk", budget))
+    sweep = replace(sweep, notes=sweep.notes + _own_limits(mandate, limit))
     tighter: Frontier | None = None
 
     def show(progress: Progress | None = None) -> None:
@@ -115,9 +133,10 @@ def sweep_limit(
         if stop.is_set():
             break
         try:
-            fixed = replace(settings, targets=targets, prove_seconds=0.0)
+            fixed = replace(settings, prove_seconds=0.0)
             frontier = solve_frontier(market, varied, fixed, observer and show, stop)
-            tighter = _inherit(market, resolve_limits(market, varied), frontier, tighter)
+            limits = resolve_limits(market, varied)
+            tighter = _inherit(market, limits, frontier, tighter, by_return=budget is not None)
             step = _step(value, tighter, MEASURES[mandate.risk])
         except (InputError, LimitsConflict) as error:
             step = Step(value, error.cause)
@@ -199,17 +218,20 @@ def _own_limits(mandate: Mandate, limit: str) -> tuple[str, ...]:
 
 
 def _inherit(
-    market: Market, limits: Limits, frontier: Frontier, tighter: Frontier | None
+    market: Market, limits: Limits, frontier: Frontier, tighter: Frontier | None, by_return: bool
 ) -> Frontier:
     """What met a tighter limit meets this one, so a search's luck cannot bend the curve upward."""
 
+    def loss(portfolio: Portfolio) -> float:
+        return -portfolio.expected_return if by_return else portfolio.risk
+
     def better(point: Point, rival: Point) -> Point:
-        found = rival.portfolio
-        if found is None or (point.portfolio and point.portfolio.risk <= found.risk):
+        found, own = rival.portfolio, point.portfolio
+        if found is None or (own and loss(own) <= loss(found)):
             return point
-        if broken_limits(market, limits, found.dense(market), point.target):
+        if broken_limits(market, limits, found.dense(market), rival.target):
             return point
-        return replace(point, portfolio=found, status=Status.FEASIBLE)
+        return replace(rival if by_return else point, portfolio=found, status=Status.FEASIBLE)
 
     if tighter is None:
         return frontier
@@ -219,9 +241,11 @@ def _inherit(
 def _step(value: float, frontier: Frontier, measure: type[RiskMeasure]) -> Step:
     found, points = list(frontier.portfolios.values()), frontier.points
     if missed := [point.status for point in points if point.portfolio is None]:
-        why = "out of reach" if set(missed) == {Status.INFEASIBLE} else "without a portfolio"
-        which = f"{len(missed)} of {len(points)} targets" if len(points) > 1 else "The target is"
-        return Step(value, f"{which} {why}.", len(found))
+        proved = set(missed) == {Status.INFEASIBLE}
+        why = "out of reach" if proved else "without a portfolio"
+        alone = "The target is out of reach." if proved else "No portfolio was found."
+        several = f"{len(missed)} of {len(points)} targets {why}."
+        return Step(value, several if len(points) > 1 else alone, len(found))
     levels = np.array([measure.level(portfolio.risk) for portfolio in found])
     floors = [measure.level(point.unconstrained_risk) for point in points]
     extra = float(np.maximum(levels - floors, 0).mean())
@@ -235,4 +259,5 @@ def _step(value: float, frontier: Frontier, measure: type[RiskMeasure]) -> Step:
         holdings=float(np.mean([len(portfolio.names) for portfolio in found])),
         risk_level=float(levels.mean()),
         extra_risk_level=extra,
+        expected_return=float(np.mean([portfolio.expected_return for portfolio in found])),
     )

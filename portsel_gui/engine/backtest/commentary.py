@@ -138,7 +138,7 @@ def free_trading(backtest: Backtest) -> str:
 
 def verdicts(backtests: Sequence[Backtest], subject: int = 0) -> list[str]:
     """One rule against each other line, and which differences chance could explain."""
-    lines = lines_of(*backtests)
+    lines = lines_of(*backtests, subject=subject)
     line = lines.pop(subject)
     if len(line.returns) < FEWEST_PERIODS:
         return [f"{count(len(line.returns), 'period')} cannot tell skill from chance."]

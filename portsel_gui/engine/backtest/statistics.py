@@ -87,13 +87,13 @@ class Difference(NamedTuple):
     sharpe_ratio: Estimate
 
 
-def lines_of(*backtests: Backtest) -> list[Line]:
-    """Each rule, then the first one's equal weight and benchmark."""
-    first = backtests[0]
+def lines_of(*backtests: Backtest, subject: int = 0) -> list[Line]:
+    """Each rule, then the `subject`'s equal weight, which pays its costs, and its benchmark."""
+    own = backtests[subject]
     lines = [Line(each.name, each, each.returns, each.turnover, each.cost) for each in backtests]
-    lines += [Line(EQUAL_WEIGHT, first, first.equal_weight, first.equal_turnover, first.equal_cost)]
-    if first.benchmark is not None and np.isfinite(first.benchmark).any():
-        lines.append(Line(first.benchmark_name, first, first.benchmark))
+    lines += [Line(EQUAL_WEIGHT, own, own.equal_weight, own.equal_turnover, own.equal_cost)]
+    if own.benchmark is not None and np.isfinite(own.benchmark).any():
+        lines.append(Line(own.benchmark_name, own, own.benchmark))
     return lines
 
 

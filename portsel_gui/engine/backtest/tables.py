@@ -39,9 +39,9 @@ class Grid:
         return [[title, *map(str, cells)] for title, cells in self.rows]
 
 
-def figures_table(backtests: Sequence[Backtest]) -> Grid:
+def figures_table(backtests: Sequence[Backtest], subject: int = 0) -> Grid:
     """A row for each figure, and a column for each rule, equal weight and the benchmark."""
-    lines, first = lines_of(*backtests), backtests[0]
+    lines, first = lines_of(*backtests, subject=subject), backtests[0]
     found = [statistics.performance(line) for line in lines]
     per, fine = _per(first), 0 if first.periods_per_year else 1
     years = np.array([line.backtest.periods_per_year or 1 for line in lines])
@@ -82,9 +82,9 @@ def figures_table(backtests: Sequence[Backtest]) -> Grid:
     return Grid(["Out of sample", *(line.name for line in lines)], rows)
 
 
-def years_table(backtests: Sequence[Backtest]) -> Grid:
+def years_table(backtests: Sequence[Backtest], subject: int = 0) -> Grid:
     """The return in each calendar year. It has no rows if the data is undated."""
-    lines, first = lines_of(*backtests), backtests[0]
+    lines, first = lines_of(*backtests, subject=subject), backtests[0]
     earned = [statistics.by_year(line) for line in lines]
     rows = [
         (_year_title(first, year), [Cell(100 * each.get(year, math.nan)) for each in earned])

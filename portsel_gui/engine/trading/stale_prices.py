@@ -32,12 +32,13 @@ def stale_doubts(market: Market, mandate: Mandate, quotes: Mapping[str, Quote]) 
 
 def age_warnings(quotes: Sequence[Quote], today: datetime.date) -> list[str]:
     ages = []
-    for source, whose in (("data", "the data's"), ("statement", "the holdings'")):
-        newest = max((q.date for q in quotes if q.source == source and q.date), default=today)
-        if (days := (today - newest).days) > _OLD_DAYS:
-            ages.append(f"{whose} are from {newest} ({count(days, 'day')} ago)")
+    for source, origin in (("data", "the market data"), ("statement", "your holdings file")):
+        dates = [each.date for each in quotes if each.source == source and each.date]
+        if dates and (days := (today - max(dates)).days) > _OLD_DAYS:
+            prices = f"{count(len(dates), 'price')} from {origin}"
+            ages.append(f"{prices}, of {max(dates)} ({count(days, 'day')} ago)")
     remedy = "Before ordering, open newer data or give today's prices (`assets`)."
-    return [f"The prices are old: {listing(ages)}. {remedy}"] if ages else []
+    return [f"Old prices are used: {', and '.join(ages)}. {remedy}"] if ages else []
 
 
 def _stale(market: Market, mandate: Mandate, quotes: Mapping[str, Quote]) -> Iterator[Doubt]:

@@ -51,9 +51,12 @@ def export_portfolios(window: QWidget, document: Document, saving: Saving, scope
     whole, workbook = choice.scope == "frontier", choice.format == "workbook"
     name = f"{saving.stem} {'frontier' if whole else 'portfolio'}.{'xlsx' if workbook else 'csv'}"
     points = finished_points(result.frontier) if whole else selected
-    export = _Export(result, units, points, choice, report, more_sheets)
     kind = "Excel workbook" if workbook else "CSV file"
     if path := ask_save_path(window, "Export portfolios", name, kind):
+        if report and report.portfolio == document.selected_portfolio and not document.stale:
+            # Its realised figures may have arrived while the dialogs were open.
+            report, more_sheets = Report.of(document), backtest_page.sheets(document)
+        export = _Export(result, units, points, choice, report, more_sheets)
         with problems_shown(window, "Nothing was exported"):
             wait_for(window, "Exporting…", lambda stop: export.write(path, stop), True)
             found = sum(point.portfolio is not None for point in points)

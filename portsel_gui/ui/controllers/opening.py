@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
+from portsel_gui.model.data.folding import offered_indices
 from portsel_gui.model.data.options import EstimateOptions, ReadOptions
 from portsel_gui.model.equilibrium import following_mandate
 from portsel_gui.model.errors import InputError
@@ -21,6 +22,7 @@ from portsel_gui.ui.controllers.saving import Saving
 from portsel_gui.ui.controllers.solving import Solving
 from portsel_gui.ui.dialogs.files import ask_folder, ask_open_paths
 from portsel_gui.ui.dialogs.messages import (
+    choose,
     problems_shown,
     show_news,
     show_problem,
@@ -151,17 +153,31 @@ class Opening:
             if isinstance(benchmark, Path)
             else BenchmarkFile(benchmark or "", ())
         )
-        self.estimate_again(
-            parent,
-            "the benchmark",
-            benchmark=found.name or None,
-            benchmark_history=found.history,
-            benchmark_weights=found.weights,
-        )
+        assert self.document.source is not None
+        before = self.document.source.estimate_options
+        with self.document.steps.one_step():
+            self.estimate_again(
+                parent,
+                "the benchmark",
+                benchmark=found.name or None,
+                benchmark_history=found.history,
+                benchmark_weights=found.weights,
+            )
+            if self._leaves_out_index(parent, before.benchmark):
+                self.estimate_again(parent, exclude=(*before.exclude, before.benchmark))
         assert self.document.market is not None
         notes = (*found.notes, *(n for n in self.document.market.notes if "benchmark" in n.text))
         if warnings := [with_controls(note.text) for note in notes if note.warning]:
             show_news(parent, "About the benchmark", "\n\n".join(warnings))
+
+    def _leaves_out_index(self, parent: QWidget, name: str | None) -> bool:
+        """A series that stops being the benchmark becomes an asset, which an index cannot be."""
+        market = self.document.market
+        if market is None or name not in offered_indices(market.notes):
+            return False
+        text = f"{name} is no longer the benchmark. As an asset, it could be bought."
+        answers = ["&Leave it out", "&Keep it as an asset"]
+        return choose(parent, "The earlier benchmark", text, answers) == answers[0]
 
     def read_benchmark(self, parent: QWidget, path: Path) -> BenchmarkFile:
         """Puts each ambiguity to the user. Raises InputError or Cancelled."""

@@ -28,8 +28,8 @@ _COLUMNS = (
     Column("Highest", str, "The highest of any asset."),
     Column("Missing", str, "How many assets have no figure."),
     Column("Selected portfolio", str, "Its weighted average; unknown if a holding has no figure."),
-    Column("Least average", str, editable=True),
-    Column("Most average", str, editable=True),
+    Column("Lowest average", str, editable=True),
+    Column("Highest average", str, editable=True),
 )
 _FIELDS = {5: "minimum", 6: "maximum"}
 _MISSING = {

@@ -12,6 +12,7 @@ from portsel_gui.model.check import binding_limits
 from portsel_gui.model.limits.base import Binding
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.model.wording import capitalised
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.document import Change, Document, Result
 from portsel_gui.ui.state.shown_weights import shown_benchmark, shown_groups
@@ -31,6 +32,7 @@ from portsel_gui.ui.widgets.table import Column
 
 _BARS = 1
 _MARKS = "The marks on a bar are its limits."
+_ALL_OF_IT = 1 - 1e-5  # of a risk budget
 _WEIGHTS = (
     Column("Group"),
     Column("Weight", percent_text, _MARKS),
@@ -89,6 +91,10 @@ class LimitsView(AnalysisView):
 
     def display(self, answer: _Answer) -> None:
         lines = [f"• {binding.text(most_names=20)}" for binding in answer.binding]
+        document, found = self.document, self.document.selected_portfolio
+        if found and (budget := document.budget_text):
+            used = document.units.measure.level(found.risk) / (document.choice.value or 1)
+            lines[:0] = [f"• {capitalised(budget)}"] * (used > _ALL_OF_IT)
         self.binding.set_lines(lines or ["None: there is room at every limit."])
         self._views = answer.views
         offer(self.grouping, [view.title for view in answer.views])

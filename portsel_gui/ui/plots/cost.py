@@ -69,7 +69,7 @@ class CostPlot(Plot):
         low, high = _cost_range(current, best)
         turns = _runner_layers(trace, low, high)
         layers = {
-            "Current": Layer(np.column_stack([trace.iteration, current]), colours.muted),
+            "Tried": Layer(np.column_stack([trace.iteration, current]), colours.muted),
             "Best": Layer(np.column_stack([trace.iteration, best]), colours.accent, "line", 2),
         }
         if len(best) == 1:

@@ -10,7 +10,7 @@ from portsel_gui.ui.plots.legend import Key
 from portsel_gui.ui.plots.readout import Readout
 from portsel_gui.ui.state.units import Units
 from portsel_gui.ui.style import theme
-from portsel_gui.ui.text.sensitivity_text import value_text
+from portsel_gui.ui.text.sensitivity_text import Gauge, value_text
 
 _EMPTY = (
     "What would five more names, or five more trades, buy you?\n"
@@ -24,14 +24,15 @@ class SweepPlot(Plot):
         super().__init__("Cost of limits", _EMPTY)
         self._sweep: Sweep | None = None
         self._picked: Step | None = None
-        self._units = Units()
+        self._gauge = Gauge(Units())
         self.curve, self.present, self.picked = (self.item.plot() for _ in range(3))
         self.readout = Readout(self.view, self._describe)
 
     def show_sweep(self, sweep: Sweep | None, picked: Step | None, units: Units) -> None:
         if sweep is None:
             self.reset_view()
-        self._sweep, self._picked, self._units = sweep, picked, units
+        self._sweep, self._picked = sweep, picked
+        self._gauge = Gauge(units, sweep.budget if sweep else None)
         self.refresh()
 
     def redraw(self) -> None:
@@ -41,11 +42,10 @@ class SweepPlot(Plot):
             self.set_empty(_EMPTY if sweep is None else "No value has figures to show.")
             return
         self.set_empty("")
-        limit, units = LIMITS[sweep.limit], self._units
-        low, high = (units.return_text(end(sweep.targets)) for end in (min, max))
-        where = f"at a return of {low}" if low == high else f"over returns of {low} to {high}"
-        self.set_title(f"{units.measure.title} {where}")
-        self.set_labels(limit.title if limit.counts else f"{limit.title} (%)", units.risk_label)
+        limit, gauge = LIMITS[sweep.limit], self._gauge
+        self.set_title(f"{gauge.figure.title} {gauge.held(sweep.targets)}")
+        across = limit.title if limit.counts else f"{limit.title} (%)"
+        self.set_labels(across, gauge.units.heading(gauge.figure))
         self._mark(self.curve, steps, colours.accent, "o", 7, pg.mkPen(colours.accent, width=2))
         keys = []
         for curve, step, text, colour, symbol in (
@@ -64,7 +64,7 @@ class SweepPlot(Plot):
 
     def _place(self, step: Step) -> tuple[float, float]:
         scale = 1 if self._sweep and LIMITS[self._sweep.limit].counts else 100
-        return scale * step.value, self._units.shown_level(step.risk_level)
+        return scale * step.value, self._gauge.shown(self._gauge.of(step))
 
     def _mark(
         self,
@@ -86,6 +86,6 @@ class SweepPlot(Plot):
             x, y = self._place(step)
             offset = self.item.vb.mapViewToScene(QPointF(x, y)) - position
             if self._sweep and offset.manhattanLength() <= _REACH:
-                phrase, units = LIMITS[self._sweep.limit].phrase(step.value), self._units
-                return f"{phrase}: {units.risk_noun} {units.level_text(step.risk_level)}"
+                phrase, gauge = LIMITS[self._sweep.limit].phrase(step.value), self._gauge
+                return f"{phrase}: {gauge.noun} {gauge.text(gauge.of(step))}"
         return ""

@@ -55,6 +55,7 @@ class Report:
     appendices: Sequence[Appendix] = ()
     realised: Realised | None = None  # of its rule, as the window shows it
     project: str = ""  # the name that it is saved under
+    budget: str = ""  # the goal's most risk, in words, if the portfolio answers that goal
 
     @classmethod
     def of(cls, document: Document) -> "Report | None":
@@ -64,7 +65,15 @@ class Report:
             return None
         mandate = result.mandate if document.stale else document.mandate
         realised = document.realised if document.variant is None else None
-        return cls(result, point, document.units, document.trades, mandate, realised=realised)
+        return cls(
+            result,
+            point,
+            document.units,
+            document.trades,
+            mandate,
+            realised=realised,
+            budget=document.budget_text,
+        )
 
     @property
     def portfolio(self) -> Portfolio:
@@ -171,7 +180,7 @@ class Report:
         general = [
             rule for rule in rules if not isinstance(rule, AssetLimit) and rule not in tabled
         ]
-        texts = [rule.describe() for rule in general]
+        texts = [*[self.budget] * bool(self.budget), *(rule.describe() for rule in general)]
         lines = [
             f"{capitalised('; '.join(texts[at : at + _RULES_A_LINE]))}."
             for at in range(0, len(texts), _RULES_A_LINE)

@@ -53,6 +53,7 @@ def _limits(report: Report) -> Sheet:
     ]
     if name := concentration_name(report.result.mandate):
         rows.append([f"Together: the {name}, counting each asset as its own issuer", ""])
+    rows[:0] = [[capitalised(report.budget), ""]] * bool(report.budget)
     return Sheet("Limits", ["Limit (all are met)", "Where there is no room left"], rows)
 
 

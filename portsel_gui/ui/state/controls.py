@@ -5,10 +5,10 @@ from portsel_gui.model.hints import with_brackets_as, with_hints_as, yearly_only
 # A setting that is not listed is either beside the message already, or not in the window.
 CONTROLS = {
     "min_weight": "Constraints › Smallest position",
-    "assets": "Constraints › Per asset",
-    "groups": "Constraints › Groups",
-    "scores": "Constraints › Scores",
-    "missing_scores": "Constraints › Scores",
+    "assets": "Limits › Rules per asset",
+    "groups": "Limits › Group limits",
+    "scores": "Limits › Score limits",
+    "missing_scores": "Limits › Score limits",
     "concentration": "Constraints › UCITS 5/10/40 rule",
     "min_cash": "Constraints › Least cash",
     "max_cash": "Constraints › Most cash",

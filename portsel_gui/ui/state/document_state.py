@@ -95,6 +95,17 @@ class DocumentState:
         return [choice.title(self.result.mandate.risk) for choice in named]
 
     @property
+    def budget_text(self) -> str:
+        """Such as "tracking error at most 4.00% per year", if the selection is that goal's."""
+        choice, units = self.choice, self.units
+        if self.result is None or self.variant or choice.kind != "target-risk":
+            return ""
+        answer = self.result.answer(choice)
+        if choice.value is None or answer is None or answer.point not in self.selection[-1:]:
+            return ""
+        return f"{units.risk_noun} at most {units.level_text(choice.value)} {units.risk_per}"
+
+    @property
     def watched_point(self) -> Point | None:
         """The point that a run is working on, or else the selected one."""
         if self.live and self.active is not None:

@@ -124,6 +124,7 @@ def apply(mode: str = "system") -> None:
     _current = DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT
     if not app.styleSheet():
         app.setStyle("Fusion")
+    app.setStyleSheet("")  # replacing one sheet by another would restyle each widget many times
     app.setPalette(_palette(_current))
     app.setStyleSheet(style_sheet(vars(_current)))
     notifier().changed.emit()

@@ -121,7 +121,8 @@ class BacktestTab(QWidget):
         self.document.set_backtests(_named(kept))
 
     def export_returns(self) -> None:
-        self._export(backtest_returns_sheet(self.document.backtests), write_backtest_returns)
+        sheet = backtest_returns_sheet(self.document.backtests, self.views.focus)
+        self._export(sheet, write_backtest_returns)
 
     def export_weights(self) -> None:
         self._export(backtest_holdings_sheet(self.document.backtests), write_backtest_weights)

@@ -84,9 +84,9 @@ class BacktestViews(QWidget):
         """There is at least one, with at least one rebalance."""
         self.backtests = backtests
         self.focus = min(self.focus if focus is None else focus, len(backtests) - 1)
-        figures = tables.figures_table(backtests)
+        figures = tables.figures_table(backtests, self.focus)
         _fill(self.figures, figures)
-        _fill(self.years, tables.years_table(backtests))
+        _fill(self.years, tables.years_table(backtests, self.focus))
         self._show_headline(figures)
         self._show_focus()
 
@@ -122,7 +122,7 @@ class BacktestViews(QWidget):
         self.headline.setFixedHeight(max(fitting, default=heights[0]))
 
     def _show_focus(self) -> None:
-        lines, backtest = lines_of(*self.backtests), self.backtests[self.focus]
+        lines, backtest = lines_of(*self.backtests, subject=self.focus), self.backtests[self.focus]
         for plot in (self.growth, self.drawdown, self.holdings, self.expected):
             plot.show_lines(lines, backtest)
         events = [
@@ -142,8 +142,7 @@ class BacktestViews(QWidget):
     def _follow_selection(self) -> None:
         for row in self.headline.selected_rows():
             if row != self.focus and row < len(self.backtests):
-                self.focus = row
-                self._show_focus()
+                self.show_backtests(self.backtests, row)
                 self.focus_changed.emit()
 
 

@@ -1,16 +1,14 @@
-"""The Cost of limits tab: what a looser or a tighter limit would do to the risk."""
+"""The Cost of limits tab: what a looser or a tighter limit would do to risk or return."""
 
 import math
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from portsel_gui.engine.analysis.sensitivity import Step, Sweep, sweep_limit
 from portsel_gui.engine.analysis.varied_limits import LIMITS, usual_values
 from portsel_gui.files.export.csv_writer import write_table
-from portsel_gui.files.export.workbook import Sheet
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Market
 from portsel_gui.model.settings import SolverSettings
@@ -19,16 +17,15 @@ from portsel_gui.ui.dialogs.waiting import in_turn, let_window_catch_up
 from portsel_gui.ui.plots.sensitivity import SweepPlot
 from portsel_gui.ui.runtime.worker import Job
 from portsel_gui.ui.state.document import Document
-from portsel_gui.ui.state.units import Units, number_text
 from portsel_gui.ui.tabs.experiment import ExperimentTab
 from portsel_gui.ui.text import sensitivity_text as wording
-from portsel_gui.ui.text.export_tables import in_percent
+from portsel_gui.ui.text.sensitivity_table import sweep_columns, sweep_rows, sweep_sheet
 from portsel_gui.ui.widgets.basics import STRETCH, column, describe, label, row
 from portsel_gui.ui.widgets.narrow_box import NarrowBox
-from portsel_gui.ui.widgets.table import Column, Table
+from portsel_gui.ui.widgets.table import Table
 
-_FRONTIER, _SELECTED = range(2)
-_WIDEST_SCOPE = 320
+_FRONTIER, _SELECTED, _BUDGET = range(3)
+_WIDEST_SCOPE = 380
 _NO_ROWS = "After a run, pick a row to compare it with your present limit."
 
 
@@ -40,10 +37,11 @@ class CostOfLimitsTab(ExperimentTab):
         self.limit, self.scope, self.values = QComboBox(), NarrowBox(), QLineEdit()
         for limit, varied in LIMITS.items():
             self.limit.addItem(varied.title, limit)
-        self.scope.addItems(["over the whole frontier", "at the selected return"])
-        self.scope.setCurrentIndex(_SELECTED if document.selection else _FRONTIER)
+        self.scope.addItems(["risk over the whole frontier", "", ""])
+        usual = _BUDGET if document.choice.kind == "target-risk" else _SELECTED
+        self.scope.setCurrentIndex(usual if document.selection else _FRONTIER)
         describe(self.limit, "Limit to vary", "Every other limit stays as it is.")
-        describe(self.scope, "Measure", "The average over all targets, or one portfolio's return.")
+        describe(self.scope, "Measure", "What is measured, and what is held the same.")
         describe(self.values, "Values", "Such as 5, 10, 15. The present value is always added.")
         self.plot, self.table = plot, Table("Cost of limits", (), _NO_ROWS)
         self.limit.currentIndexChanged.connect(self._change_limit)
@@ -51,14 +49,14 @@ class CostOfLimitsTab(ExperimentTab):
         self.values.textEdited.connect(lambda _: self.inputs_changed())
         self.values.returnPressed.connect(self.run)
         self.table.selectionModel().selectionChanged.connect(lambda *_: self._show_picked())
-        what = row(label("Vary"), self.limit, label("and measure the risk"), self.scope, STRETCH)
+        what = row(label("Vary"), self.limit, label("and measure the"), self.scope, STRETCH)
         what.setStretchFactor(self.scope, 100)
         self.scope.setMaximumWidth(_WIDEST_SCOPE)
         self.lay_out(column(what, row(label("Values"), self.values)), self.plot, self.table)
 
     def job(self, market: Market) -> Job:
         limit, mandate = self.limit.currentData(), self.document.mandate
-        if self.scope.currentIndex() == _SELECTED and self.document.selected_point is None:
+        if self.scope.currentIndex() != _FRONTIER and self.document.selected_point is None:
             raise InputError("No portfolio is selected.", "Pick one on the Frontier tab first.")
         values = self._usual_values()
         if self.values.text().strip():
@@ -67,28 +65,34 @@ class CostOfLimitsTab(ExperimentTab):
             self.values.setText(wording.values_text(limit, sorted(set(typed))))
             values = [each for each in typed if present is None or not math.isclose(each, present)]
             values += [present] * (present is not None)
-        return partial(sweep_limit, market, mandate, self._settings(), limit, values)
+        return partial(
+            sweep_limit, market, mandate, self._settings(), limit, values, budget=self._budget()
+        )
 
     def inputs(self) -> object:
         typed = (self.limit.currentData(), self.values.text())
-        return self.document.mandate, self._settings(), typed
+        return self.document.mandate, self._settings(), self._budget(), typed
 
     def inputs_changed(self) -> None:
         usual = wording.values_text(self.limit.currentData(), self._usual_values())
         self.values.setPlaceholderText(usual)
         point, units = self.document.selected_point, self.document.units
         shown = f" ({units.return_text(point.target)} {units.per})" if point else ""
-        self.scope.setItemText(_SELECTED, f"at the selected return{shown}")
+        self.scope.setItemText(_SELECTED, f"risk at the selected return{shown}")
+        level = self._selected_level()
+        shown = "" if level is None else f" ({units.level_text(level)} {units.risk_per})"
+        self.scope.setItemText(_BUDGET, f"return at the selected risk{shown}")
         super().inputs_changed()
 
     def display(self) -> None:
         sweep: Sweep | None = self.outcome
+        gauge = wording.Gauge(self.units, sweep.budget if sweep else self._budget())
         if sweep is None:
-            self.table.set_rows([], _columns(self.limit.currentData(), self.units, False))
+            self.table.set_rows([], sweep_columns(self.limit.currentData(), gauge)[:-1])
         else:
-            noted = any(step.problem for step in sweep.steps)
-            rows = [_row(sweep, step)[: None if noted else -1] for step in sweep.steps]
-            self.table.set_rows(rows, _columns(sweep.limit, self.units, noted))
+            end = None if any(step.problem for step in sweep.steps) else -1  # for the notes
+            rows = [row[:end] for row in sweep_rows(sweep, gauge)]
+            self.table.set_rows(rows, sweep_columns(sweep.limit, gauge)[:end])
             if (picked := self._picked()) and not self.table.selected_rows():
                 place = self.table.source.order.index(sweep.steps.index(picked))
                 self.table.scrollTo(self.table.source.index(place, 0))
@@ -101,7 +105,7 @@ class CostOfLimitsTab(ExperimentTab):
 
     def export(self) -> None:
         header, rows = self.outcome.table()
-        sheet = _sheet(self.outcome, self.units)
+        sheet = sweep_sheet(self.outcome, self.units)
         save_sheet(
             self, sheet.name, sheet, lambda path, form: write_table(path, header, rows, form)
         )
@@ -112,6 +116,16 @@ class CostOfLimitsTab(ExperimentTab):
         if self.scope.currentIndex() == _SELECTED and point:
             return replace(settings, targets=(point.target,))
         return settings
+
+    def _selected_level(self) -> float | None:
+        """The goal's risk budget, or else the selected portfolio's risk."""
+        document, found = self.document, self.document.selected_portfolio
+        if document.choice.kind == "target-risk":
+            return document.choice.value
+        return document.units.measure.level(found.risk) if found else None
+
+    def _budget(self) -> float | None:
+        return self._selected_level() if self.scope.currentIndex() == _BUDGET else None
 
     def _usual_values(self) -> list[float]:
         market, limit = self.document.market, self.limit.currentData()
@@ -133,39 +147,3 @@ class CostOfLimitsTab(ExperimentTab):
         self.inputs_changed()
         if self.outcome is None:
             self.display()
-
-
-@cache  # the table keeps its selection only while its columns compare equal
-def _columns(limit: str, units: Units, noted: bool) -> list[Column]:
-    mean = f"In % {units.risk_per}; over a whole frontier, the mean of its portfolios."
-    signed = partial(units.level_text, signed=True)
-    columns = [
-        Column(LIMITS[limit].title, LIMITS[limit].text),
-        Column(units.measure.title, units.level_text, mean),
-        Column("Against present", signed, f"The change in {units.risk_noun}. {mean}"),
-        Column("Added by all limits", units.level_text, f"Over the unconstrained frontier. {mean}"),
-        Column(
-            "Holdings", partial(number_text, decimals=1), "How many assets are held, on average."
-        ),
-    ]
-    return columns + [Column("Note")] * noted
-
-
-def _row(sweep: Sweep, step: Step) -> list[Any]:
-    figures = (step.risk_level, sweep.change(step), step.extra_risk_level)
-    shown = [None if math.isnan(figure) else figure for figure in (*figures, step.holdings)]
-    return [step.value, *shown, step.problem]
-
-
-def _sheet(sweep: Sweep, units: Units) -> Sheet:
-    limit, rows = LIMITS[sweep.limit], []
-    for step in sweep.steps:
-        _, *levels, holdings, note = _row(sweep, step)
-        shown = [None if level is None else units.shown_level(level) for level in levels]
-        rows.append(
-            [step.value if limit.counts else in_percent(step.value), *shown, holdings, note]
-        )
-    _, *risks, held, noted = (each.title for each in _columns(sweep.limit, units, True))
-    first = limit.title if limit.counts else f"{limit.title} (%)"
-    header = [first, *(f"{title} (% {units.risk_per})" for title in risks), held, noted]
-    return Sheet("costs of limits", header, rows)

@@ -8,9 +8,9 @@ from portsel_gui.model.backtest import Backtest
 from portsel_gui.ui.text.export_tables import in_percent
 
 
-def backtest_returns_sheet(backtests: Sequence[Backtest]) -> Sheet:
+def backtest_returns_sheet(backtests: Sequence[Backtest], subject: int = 0) -> Sheet:
     """A row for each period, with what each rule, equal weight and any benchmark earned in it."""
-    lines = lines_of(*backtests)
+    lines = lines_of(*backtests, subject=subject)
     periods = [
         {line.backtest.stamp(at): earned for at, earned in enumerate(line.returns.tolist(), 1)}
         for line in lines

@@ -88,9 +88,10 @@ def holdings_sheet(
 
 
 def trades_sheet(plan: TradeList, mandate: Mandate, orders_only: bool = False) -> Sheet:
-    """The Trades tab's table, with each asset's groups and any doubt about its line."""
+    """The Trades tab's table, with each asset's identifiers and groups, and any warning."""
     columns, lines = trade_table(plan, wide=True)
     weights = [column.format is percent_text for column in columns]
+    identifiers = {name: by for name, by in mandate.labels.items() if name not in mandate.scores}
     rows = []
     for trade, line in zip(plan.trades, lines, strict=True):
         if trade.action in ("buy", "sell") or not orders_only:
@@ -99,6 +100,7 @@ def trades_sheet(plan: TradeList, mandate: Mandate, orders_only: bool = False) -
                 for cell, weight in zip(line, weights, strict=True)
             )
             groups = (group_of(by, name) for by in mandate.groupings.values())
-            rows.append([name, *groups, *map(tidy_number, cells), trade_note(trade)])
+            codes = (by.get(name) for by in identifiers.values())
+            rows.append([name, *codes, *groups, *map(tidy_number, cells), trade_note(trade)])
     titles = [each.title + " (%)" * weight for each, weight in zip(columns, weights, strict=True)]
-    return Sheet("Trades", [titles[0], *mandate.groupings, *titles[1:], "Note"], rows)
+    return Sheet("Trades", [titles[0], *identifiers, *mandate.groupings, *titles[1:], "Note"], rows)

@@ -2,13 +2,52 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from portsel_gui.engine.analysis.sensitivity import Step, Sweep
 from portsel_gui.engine.analysis.varied_limits import LIMITS
+from portsel_gui.model.figures import Figure, headline
 from portsel_gui.ui.state.units import Units, number_text
 from portsel_gui.ui.widgets.number_parser import typed_number
 
-_NEGLIGIBLE = 0.005  # percentage points: under this, the two risks read the same
+_NEGLIGIBLE = 0.005  # percentage points: under this, the two figures read the same
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """What a sweep measures: the risk, or within a risk budget the return."""
+
+    units: Units
+    budget: float | None = None
+
+    @property
+    def figure(self) -> Figure:
+        return headline(self.units.risk)[self.budget is None]
+
+    @property
+    def noun(self) -> str:
+        return self.units.risk_noun if self.budget is None else self.figure.title.lower()
+
+    def of(self, step: Step) -> float:
+        """Per period."""
+        if self.budget is None:
+            return step.risk_level
+        return step.expected_return - self.units.benchmark_return * self.units.active
+
+    def shown(self, value: float) -> float:
+        return self.units.shown(self.figure, value)
+
+    def text(self, value: float, signed: bool = False) -> str:
+        return self.units.text(self.figure, value, signed)
+
+    def held(self, targets: Sequence[float]) -> str:
+        """What stays the same from step to step."""
+        if self.budget is not None:
+            return f"at a {self.units.risk_noun} of {self.units.level_text(self.budget)}"
+        low, high = (self.units.return_text(end(targets)) for end in (min, max))
+        return (
+            f"at a return of {low}" if low == high else f"averaged over returns of {low} to {high}"
+        )
 
 
 def value_text(limit: str, value: float) -> str:
@@ -51,16 +90,16 @@ def answer(sweep: Sweep, step: Step | None, units: Units) -> str:
         return f"{LIMITS[sweep.limit].phrase(step.value)}: {step.problem}"
     if step is None or present is None or step is present:
         return ""
-    change = units.shown_level(sweep.change(step))
-    low, high = (units.return_text(end(sweep.targets)) for end in (min, max))
-    where = f"at a return of {low}" if low == high else f"averaged over returns of {low} to {high}"
-    before, after = (units.level_text(each.risk_level) for each in (present, step))
+    gauge = Gauge(units, sweep.budget)
+    change = gauge.shown(gauge.of(step) - gauge.of(present))
+    before, after = (gauge.text(gauge.of(each)) for each in (present, step))
     effect = (
-        f"{'cut' if change < 0 else 'raise'} {units.risk_noun} by "
+        f"{'cut' if change < 0 else 'raise'} {gauge.noun} by "
         f"{number_text(abs(change))} points, from {before} to {after}"
     )
     if abs(change) < _NEGLIGIBLE:
-        effect = f"leave {units.risk_noun} at about {before}"
+        effect = f"leave {gauge.noun} at about {before}"
+    per, where = units.per_of(gauge.figure), gauge.held(sweep.targets)
     instead = value_text(sweep.limit, present.value)
     subject = LIMITS[sweep.limit].phrase(step.value)
-    return f"{subject} instead of {instead} would {effect} {units.risk_per}, {where}."
+    return f"{subject} instead of {instead} would {effect} {per}, {where}."

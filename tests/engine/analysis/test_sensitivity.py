@@ -139,3 +139,17 @@ def test_a_pick_stands_for_its_return():
     sweep = sweep_limit(MARKET, MANDATE, settings, "max_assets", [4, 9])
     assert sweep.targets == (chosen.expected_return,)
     assert sweep.steps[0].risk_level == pytest.approx(chosen.volatility)
+
+
+def test_within_a_risk_budget_each_step_is_the_highest_return():
+    frontier = solve_frontier(MARKET, MANDATE, SETTINGS)
+    budget = frontier.points[1].portfolio.volatility
+    sweep = sweep_limit(MARKET, MANDATE, SETTINGS, "max_assets", [1, 4, 9], budget=budget)
+    alone, present, looser = sweep.steps
+    assert alone.problem and math.isnan(alone.expected_return)
+    assert present.expected_return == pytest.approx(frontier.points[1].portfolio.expected_return)
+    at_that_return = SolverSettings(targets=(looser.expected_return,))
+    (point,) = solve_frontier(MARKET, replace(MANDATE, max_assets=9), at_that_return).points
+    assert point.portfolio.volatility == pytest.approx(budget)
+    assert looser.expected_return > present.expected_return
+    assert sweep.table()[1][-1][-1] == looser.expected_return

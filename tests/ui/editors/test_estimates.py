@@ -115,6 +115,11 @@ def test_an_index_is_offered_on_opening_and_carries_over(new_window, answers, tm
     open_file(window, answers, write_prices(tmp_path / "new.csv", names, weeks=130))
     benchmark = window.document.market.benchmark
     assert benchmark.name == "SPX" and len(benchmark.returns) == 129
+    answers.expect("Leave it out")
+    pick(window.inputs.goal.benchmark, "None")
+    assert (window.document.market.benchmark, list(window.document.market.names)) == (None, NAMES)
+    window.document.undo()
+    assert window.document.market.benchmark is benchmark
 
 
 def test_new_data_with_few_returns_starts_with_factors_and_a_project_keeps_its_estimator():

@@ -75,6 +75,7 @@ def test_long_names_do_not_widen_a_view_and_a_hidden_one_does_no_work(shown, doc
 def test_typing_a_capital_gives_lots_that_export(
     qtbot, shown, settle, document, exported, monkeypatch
 ):
+    document.edit_mandate(labels={"ISIN": {name: f"XX {len(name)}" for name in AWKWARD}})
     view = shown(TradesTab)
     view.capital.selectAll()
     qtbot.keyClicks(view.capital, "250000")
@@ -87,6 +88,7 @@ def test_typing_a_capital_gives_lots_that_export(
     assert [float(row["Shares"]) for row in rows] == pytest.approx([each.shares for each in orders])
     after = [float(row["After (%)"]) for row in rows]
     assert after == pytest.approx([100 * each.weight_after for each in orders], abs=5e-5)
+    assert {row["ISIN"] for row in rows if row["Asset"] == AWKWARD[0]} == {f"XX {len(AWKWARD[0])}"}
     assert {row["sector"] for row in rows} <= set(SECTORS)
     pick_the_form_for_programs(monkeypatch)
     view.export_button.click()
