@@ -73,6 +73,7 @@ class RiskTab(AnalysisView):
         splitter.addWidget(self.table)
         splitter.addWidget(self.details)
         splitter.setSizes([2600, 3000])
+        let_window_catch_up()  # safe, now that all that its listeners use is there
         self.lay_out(column(splitter))
 
     def work(self) -> Work | None:
