@@ -10,10 +10,10 @@ from portsel_gui.ui.widgets.narrow_box import NarrowBox
 FREQUENCY = ("Frequency", "The length of one period. It turns figures into yearly ones.")
 _WORDS = {
     "layout": {
-        "assets-across": "A column for each asset",
-        "dates-across": "A row for each asset",
-        "long": "A row per date and asset",
-        "date-per-asset": "Dates beside each asset",
+        "assets-across": "Assets in columns",
+        "dates-across": "Assets in rows",
+        "long": "One figure a row",
+        "date-per-asset": "Dates for each asset",
         "moments": "A matrix of risks",
     },
     "field": {"none": "All: each is an asset"},
