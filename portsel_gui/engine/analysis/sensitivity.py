@@ -109,17 +109,17 @@ def sweep_limit(
     if settings.solver != "auto":
         solver_for(resolve_limits(market, mandate), settings)
     mandates = _mandates(market, mandate, limit, values)
-    sweep = Sweep(limit, getattr(mandate, limit), risk=mandate.risk, budget=budget)
+    targets: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
     if budget is None:
         settings = _at_chosen_return(market, mandate, settings, stop)
         targets, notes = _targets(market, list(mandates.values()), settings, stop)
-        sweep, settings = (
-            replace(sweep, targets=targets, notes=notes),
-            replace(settings, targets=targets or None),
-        )
+        settings = replace(settings, targets=targets or None)
     else:
         settings = settings.choosing(Choice("target-risk", budget))
-    sweep = replace(sweep, notes=sweep.notes + _own_limits(mandate, limit))
+    settings, present = replace(settings, prove_seconds=0.0), getattr(mandate, limit)
+    notes += _own_limits(mandate, limit)
+    sweep = Sweep(limit, present, (), targets, notes, risk=mandate.risk, budget=budget)
     tighter: Frontier | None = None
 
     def show(progress: Progress | None = None) -> None:
@@ -133,8 +133,7 @@ def sweep_limit(
         if stop.is_set():
             break
         try:
-            fixed = replace(settings, prove_seconds=0.0)
-            frontier = solve_frontier(market, varied, fixed, observer and show, stop)
+            frontier = solve_frontier(market, varied, settings, observer and show, stop)
             limits = resolve_limits(market, varied)
             tighter = _inherit(market, limits, frontier, tighter, by_return=budget is not None)
             step = _step(value, tighter, MEASURES[mandate.risk])

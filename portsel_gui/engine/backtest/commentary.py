@@ -193,8 +193,12 @@ def history_of(backtest: Backtest) -> list[tuple[str, str, str]]:
     return [(backtest.moment(period), assets, text) for period, assets, text in sorted(rows)]
 
 
+def _in_sentence(line: Line) -> str:
+    return line.name.lower() if line.name == EQUAL_WEIGHT else line.name
+
+
 def _plain_verdict(line: Line, other: Line) -> str:
-    name = other.name.lower() if other.name == EQUAL_WEIGHT else other.name
+    name = _in_sentence(other)
     if (gap := difference(line, other)) is None:
         shared = int(np.isfinite(line.returns + other.returns).sum())
         return f"{count(shared, 'period')} cannot tell skill from chance."
@@ -219,7 +223,7 @@ def _tracking_outcome(backtest: Backtest) -> str:
 
 
 def _verdict(line: Line, other: Line) -> str:
-    against = f"Against {other.name.lower() if other.name == 'Equal weight' else other.name}"
+    against = f"Against {_in_sentence(other)}"
     if (gap := difference(line, other)) is None:
         return f"{against}: too few dates are shared to compare."
     year = line.backtest.periods_per_year or 1

@@ -53,7 +53,8 @@ def export_portfolios(window: QWidget, document: Document, saving: Saving, scope
     points = finished_points(result.frontier) if whole else selected
     kind = "Excel workbook" if workbook else "CSV file"
     if path := ask_save_path(window, "Export portfolios", name, kind):
-        if report and report.portfolio == document.selected_portfolio and not document.stale:
+        unchanged = report and report.portfolio == document.selected_portfolio
+        if workbook and unchanged and not document.stale:
             # Its realised figures may have arrived while the dialogs were open.
             report, more_sheets = Report.of(document), backtest_page.sheets(document)
         export = _Export(result, units, points, choice, report, more_sheets)

@@ -83,11 +83,11 @@ class Document(DocumentState):
 
     def undo(self) -> None:
         if self.steps.past:
-            self._restore(self.steps.past[-1], self.steps.undo)
+            self._restore(self.steps.undo(self._reverse_of(self.steps.past[-1])))
 
     def redo(self) -> None:
         if self.steps.future:
-            self._restore(self.steps.future[-1], self.steps.redo)
+            self._restore(self.steps.redo(self._reverse_of(self.steps.future[-1])))
 
     def edit_goal(self, choice: Choice | None = None, **fields: Any) -> None:
         """The choice of portfolio, or the mandate's fields that say what counts as risk."""
@@ -193,8 +193,10 @@ class Document(DocumentState):
             self._before_edit = self.result
             forget_oldest_markets(self.steps.past)
 
-    def _restore(self, step: Step, swap: Callable[[Step], Step]) -> None:
-        swap(self._step(step.subject, step.choice))
+    def _reverse_of(self, step: Step) -> Step:
+        return self._step(step.subject, step.choice)
+
+    def _restore(self, step: Step) -> None:
         self._before_edit = self.result
         self._apply(step.mandate, step.market, step.source, step.choice)
 

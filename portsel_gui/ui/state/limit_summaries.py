@@ -33,12 +33,17 @@ def groups_summary(mandate: Mandate) -> str:
     return _shortest(texts)
 
 
+def score_span(mandate: Mandate, column: str, low: float | None, high: float | None) -> str:
+    return span_text(
+        *(None if at is None else score_text(mandate, column, at) for at in (low, high))
+    )
+
+
 def scores_summary(mandate: Mandate) -> str:
-    texts = []
-    for limit in mandate.score_limits:
-        bounds = (limit.minimum, limit.maximum)
-        shown = (None if at is None else score_text(mandate, limit.column, at) for at in bounds)
-        texts.append(f"{capitalised(limit.column)} {span_text(*shown)}")
+    texts = [
+        f"{capitalised(each.column)} {score_span(mandate, each.column, each.minimum, each.maximum)}"
+        for each in mandate.score_limits
+    ]
     return _shortest(texts)
 
 

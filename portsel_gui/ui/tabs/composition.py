@@ -27,9 +27,8 @@ class CompositionTab(AnalysisView):
     empty_text = "Run to see what the portfolios along the frontier are made of."
 
     def __init__(self, document: Document) -> None:
-        plot = in_turn(
-            lambda: CompositionPlot(document)
-        )  # before it listens, as this lets events in
+        # Before it listens to the document, as this lets events in.
+        plot = in_turn(lambda: CompositionPlot(document))
         let_window_catch_up()
         super().__init__(document, "Composition", Change.RESULT | Change.UNITS)
         self.plot, self.by = plot, NarrowBox()

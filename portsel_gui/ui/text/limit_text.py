@@ -7,7 +7,7 @@ from portsel_gui.engine.analysis.score_averages import ScoreAverage
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.score_columns import score_text
 from portsel_gui.model.wording import percent
-from portsel_gui.ui.state.limit_summaries import span_text
+from portsel_gui.ui.state.limit_summaries import score_span, span_text
 from portsel_gui.ui.state.units import MISSING
 
 
@@ -34,7 +34,4 @@ def average_text(mandate: Mandate, score: ScoreAverage) -> str:
 
 
 def score_limits_text(mandate: Mandate, score: ScoreAverage) -> str:
-    bounds = score.minimum, score.maximum
-    return span_text(
-        *(None if at is None else score_text(mandate, score.column, at) for at in bounds)
-    )
+    return score_span(mandate, score.column, score.minimum, score.maximum)

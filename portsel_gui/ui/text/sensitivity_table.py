@@ -30,11 +30,10 @@ def sweep_columns(limit: str, gauge: Gauge) -> list[Column]:
 
 
 def sweep_rows(sweep: Sweep, gauge: Gauge) -> list[list[Any]]:
-    present, rows = sweep.step(sweep.present), []
+    rows = []
     for step in sweep.steps:
-        change = gauge.of(step) - gauge.of(present) if present else math.nan
         extra = [step.extra_risk_level] * (gauge.budget is None)
-        figures = (gauge.of(step), change, *extra, step.holdings)
+        figures = (gauge.of(step), gauge.change(sweep, step), *extra, step.holdings)
         rows.append([step.value, *(None if math.isnan(x) else x for x in figures), step.problem])
     return rows
 

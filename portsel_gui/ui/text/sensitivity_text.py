@@ -34,6 +34,9 @@ class Gauge:
             return step.risk_level
         return step.expected_return - self.units.benchmark_return * self.units.active
 
+    def change(self, sweep: Sweep, step: Step) -> float:
+        return sweep.change(step, "risk_level" if self.budget is None else "expected_return")
+
     def shown(self, value: float) -> float:
         return self.units.shown(self.figure, value)
 
@@ -91,7 +94,7 @@ def answer(sweep: Sweep, step: Step | None, units: Units) -> str:
     if step is None or present is None or step is present:
         return ""
     gauge = Gauge(units, sweep.budget)
-    change = gauge.shown(gauge.of(step) - gauge.of(present))
+    change = gauge.shown(gauge.change(sweep, step))
     before, after = (gauge.text(gauge.of(each)) for each in (present, step))
     effect = (
         f"{'cut' if change < 0 else 'raise'} {gauge.noun} by "
