@@ -1,5 +1,7 @@
 """What comes along to new data, and what is asked again."""
 
+from dataclasses import replace
+
 import pytest
 
 from portsel_gui.engine.analysis.compare_portfolios import CURRENT, side_by_side
@@ -106,3 +108,23 @@ def test_a_table_of_sectors_need_not_list_the_benchmark(selling, answers, tmp_pa
     )
     answers.expect(look)
     selling.tables.load_assets(tmp_path / "sectors.csv")
+
+
+def test_scaling_up_what_the_data_covers_is_no_trade(selling):
+    mandate = replace(selling.document.mandate, max_trades=1, max_weight=0.31, max_cash=0.1)
+    compared = side_by_side(selling.document.market, mandate, {})
+    assert [entry.faults for entry in compared.entries if entry.name == CURRENT] == [()]
+
+
+def test_an_error_that_merely_has_the_benchmarks_letter_keeps_its_remedy(selling, answers):
+    def look(dialog):
+        dialog.set_estimating("start", "2040-01-01")
+        wait_until(lambda: not dialog.worker.busy)
+        assert "Widen it" in dialog.notice.text.text() and not dialog.notice.buttons
+        dialog.reject()
+
+    prices = write_prices(selling.document.source.paths[0].with_name("t.csv"), [*NAMES, "T"])
+    open_file(selling, answers, prices)
+    selling.opening.set_benchmark(selling, "T")
+    answers.expect(look)
+    selling.opening.edit_estimation()

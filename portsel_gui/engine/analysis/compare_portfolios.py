@@ -107,7 +107,9 @@ def _entry(table: FigureTable, limits: Limits, name: str, kept: bool, found: Por
 
 def _current(table: FigureTable, limits: Limits) -> Entry:
     entry = _bought(table, limits, CURRENT, False, limits.trading.covered)
-    return replace(entry, measured=table.of(held_portfolio(table.market, limits)), turnover=0.0)
+    measured = table.of(held_portfolio(table.market, limits))
+    faults = tuple(broken_limits(table.market, limits, limits.trading.current))  # as really held
+    return replace(entry, measured=measured, turnover=0.0, faults=faults)
 
 
 def _bought(table: FigureTable, limits: Limits, name: str, kept: bool, weights: Floats) -> Entry:

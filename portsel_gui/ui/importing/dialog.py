@@ -262,8 +262,7 @@ class ImportDialog(QDialog):
         self.notes.show_notes(notes, len(self.estimate_options.exclude))
 
     def _benchmark_is_at_fault(self, error: InputError) -> bool:
-        name = self.estimate_options.benchmark
-        return name is not None and (name in error.cause or "benchmark" in str(error))
+        return self.estimate_options.benchmark is not None and "benchmark" in str(error)
 
     def _ask_for_a_column(self) -> None:
         self._accept_when_ready = False
