@@ -46,6 +46,14 @@ def test_sweep_writes_a_row_for_each_value(run):
     assert float(rows[1]["volatility_change"]) < float(rows[0]["volatility_change"]) == 0
 
 
+def test_sweep_holds_a_risk_budget_and_gives_the_return(run):
+    status, rows, said = run("sweep", "--target-risk", "2%", "--at", "5", "10")
+    (alone,) = run("frontier", "--target-risk", "2%")[1]
+    assert status == 0 and "at a volatility of 2.0000% a period" in said
+    assert float(rows[0]["return"]) == pytest.approx(float(alone["return"]))
+    assert float(rows[1]["return"]) > float(rows[0]["return"])
+
+
 @pytest.mark.parametrize(
     ("flags", "status", "said"),
     [

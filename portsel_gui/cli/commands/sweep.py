@@ -5,12 +5,13 @@ import argparse
 from portsel_gui.cli.console import say
 from portsel_gui.cli.options import output
 from portsel_gui.cli.options.problem import add_problem_flags, load_problem
+from portsel_gui.cli.options.solver_flags import add_choice_flags
 from portsel_gui.cli.options.values import number
 from portsel_gui.cli.watching import Watch
 from portsel_gui.engine.analysis.sensitivity import Sweep, sweep_limit
 from portsel_gui.engine.analysis.varied_limits import LIMITS
 from portsel_gui.files.export.csv_writer import write_table
-from portsel_gui.model.risk import MEASURES
+from portsel_gui.model.choice import level_title
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
@@ -20,7 +21,8 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         usage="%(prog)s DATA... [--vary LIMIT] [--at VALUE...] [flags]",
         description="Solves the same targets at several values of one limit, and reports the "
         "risk at each, and how far that is above the unconstrained frontier. With "
-        "--target, the figures are those of that one return.",
+        "--target or --pick, the figures are those of that one return. With --target-risk, each "
+        "value gets the highest return within that budget.",
     )
     parser.add_argument(
         "--vary",
@@ -35,6 +37,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         metavar="VALUE",
         help="its values, as in 5 10 15 or 1%% 2%% (default: round values about the present one)",
     )
+    add_choice_flags(parser)
     add_problem_flags(parser, prove=False)
     output.add_output_flags(parser)
 
@@ -52,14 +55,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _report(sweep: Sweep, args: argparse.Namespace) -> None:
-    title = MEASURES[sweep.risk].title
-    noun = title if title[1].isupper() else title.lower()
+    noun = level_title(sweep.risk)
     for note in sweep.notes:
         say(note)
     for step in sweep.steps:
         if step.problem or not args.quiet:
-            figures = f"{noun} {step.risk_level:.4%} a period"
-            if step.extra_risk_level >= 0:
+            figures = f"{noun} of {step.risk_level:.4%} a period"
+            if sweep.budget is not None:
+                figures = f"return {step.expected_return:.4%} at a {figures}"
+            elif step.extra_risk_level >= 0:
                 figures += f", of which the limits add {step.extra_risk_level:.4%}"
             say(f"--{args.vary} {step.value:g}: {step.problem or figures}")
     if sweep.stopped:

@@ -14,7 +14,6 @@ from portsel_gui.engine.frontier.solver_choice import solver_for
 from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.engine.solvers.branch_and_bound.max_return import find_max_return
 from portsel_gui.model.check import broken_limits
-from portsel_gui.model.choice import Choice
 from portsel_gui.model.errors import InputError, LimitsConflict, PortselError
 from portsel_gui.model.frontier import Frontier, Point, Progress, Status
 from portsel_gui.model.limits import Limits, resolve_limits, validate_mandate
@@ -99,11 +98,10 @@ def sweep_limit(
     values: Sequence[float] | None = None,
     observer: Callable[[Sweep], None] | None = None,
     stop: StopFlag | None = None,
-    budget: float | None = None,
 ) -> Sweep:
     """`limit` is a key of LIMITS. A value that no portfolio can meet gets a step that says why.
 
-    With a `budget`, a level of risk per period, each step is the highest return within it.
+    With `settings.target_risk`, each step is the highest return within that budget.
     """
     stop = stop or StopFlag()
     if settings.solver != "auto":
@@ -111,12 +109,10 @@ def sweep_limit(
     mandates = _mandates(market, mandate, limit, values)
     targets: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
-    if budget is None:
+    if (budget := settings.target_risk) is None:
         settings = _at_chosen_return(market, mandate, settings, stop)
         targets, notes = _targets(market, list(mandates.values()), settings, stop)
         settings = replace(settings, targets=targets or None)
-    else:
-        settings = settings.choosing(Choice("target-risk", budget))
     settings, present = replace(settings, prove_seconds=0.0), getattr(mandate, limit)
     notes += _own_limits(mandate, limit)
     sweep = Sweep(limit, present, (), targets, notes, risk=mandate.risk, budget=budget)
@@ -166,8 +162,8 @@ def _mandates(
 def _at_chosen_return(
     market: Market, mandate: Mandate, settings: SolverSettings, stop: StopFlag
 ) -> SolverSettings:
-    """A pick or a target risk stands for the return that it gives under the present limits."""
-    if settings.targets is not None or settings.choice is None:
+    """A pick stands for the return that it gives under the present limits."""
+    if settings.pick is None:
         return settings
     found = solve_frontier(market, mandate, replace(settings, prove_seconds=0.0), None, stop)
     returns = tuple(each.expected_return for each in found.portfolios.values())

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from portsel_gui.engine.analysis.sensitivity import Step, Sweep, sweep_limit
 from portsel_gui.engine.analysis.varied_limits import LIMITS, usual_values
 from portsel_gui.files.export.csv_writer import write_table
+from portsel_gui.model.choice import Choice
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Market
 from portsel_gui.model.settings import SolverSettings
@@ -65,13 +66,11 @@ class CostOfLimitsTab(ExperimentTab):
             self.values.setText(wording.values_text(limit, sorted(set(typed))))
             values = [each for each in typed if present is None or not math.isclose(each, present)]
             values += [present] * (present is not None)
-        return partial(
-            sweep_limit, market, mandate, self._settings(), limit, values, budget=self._budget()
-        )
+        return partial(sweep_limit, market, mandate, self._settings(), limit, values)
 
     def inputs(self) -> object:
         typed = (self.limit.currentData(), self.values.text())
-        return self.document.mandate, self._settings(), self._budget(), typed
+        return self.document.mandate, self._settings(), typed
 
     def inputs_changed(self) -> None:
         usual = wording.values_text(self.limit.currentData(), self._usual_values())
@@ -86,7 +85,7 @@ class CostOfLimitsTab(ExperimentTab):
 
     def display(self) -> None:
         sweep: Sweep | None = self.outcome
-        gauge = wording.Gauge(self.units, sweep.budget if sweep else self._budget())
+        gauge = wording.Gauge(self.units, sweep.budget if sweep else self._settings().target_risk)
         if sweep is None:
             self.table.set_rows([], sweep_columns(self.limit.currentData(), gauge)[:-1])
         else:
@@ -115,6 +114,8 @@ class CostOfLimitsTab(ExperimentTab):
         settings = settings.choosing(None) if settings.choice else settings
         if self.scope.currentIndex() == _SELECTED and point:
             return replace(settings, targets=(point.target,))
+        if self.scope.currentIndex() == _BUDGET and (level := self._selected_level()) is not None:
+            return settings.choosing(Choice("target-risk", level))
         return settings
 
     def _selected_level(self) -> float | None:
@@ -123,9 +124,6 @@ class CostOfLimitsTab(ExperimentTab):
         if document.choice.kind == "target-risk":
             return document.choice.value
         return document.units.measure.level(found.risk) if found else None
-
-    def _budget(self) -> float | None:
-        return self._selected_level() if self.scope.currentIndex() == _BUDGET else None
 
     def _usual_values(self) -> list[float]:
         market, limit = self.document.market, self.limit.currentData()

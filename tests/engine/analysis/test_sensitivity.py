@@ -144,7 +144,8 @@ def test_a_pick_stands_for_its_return():
 def test_within_a_risk_budget_each_step_is_the_highest_return():
     frontier = solve_frontier(MARKET, MANDATE, SETTINGS)
     budget = frontier.points[1].portfolio.volatility
-    sweep = sweep_limit(MARKET, MANDATE, SETTINGS, "max_assets", [1, 4, 9], budget=budget)
+    within = SolverSettings(target_risk=budget)
+    sweep = sweep_limit(MARKET, MANDATE, within, "max_assets", [1, 4, 9])
     alone, present, looser = sweep.steps
     assert alone.problem and math.isnan(alone.expected_return)
     assert present.expected_return == pytest.approx(frontier.points[1].portfolio.expected_return)
