@@ -8,7 +8,7 @@ from portsel_gui.model.figures import FigureTable
 from portsel_gui.model.frontier import Frontier, Status
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
-from portsel_gui.model.risk_gaps import costs_of_limits, gap_to_bound
+from portsel_gui.model.risk_gaps import extra_level, gap_to_bound
 from portsel_gui.model.wording import count, percent
 
 _OUTCOMES = {
@@ -42,14 +42,18 @@ def summary(market: Market, frontier: Frontier) -> list[str]:
 
 
 def _cost_of_limits(frontier: Frontier) -> list[str]:
-    """In variance where that is the risk, as the paper states it."""
-    if math.isnan(frontier.average_loss):
+    """As a share of the variance where that is the risk, as the paper states it."""
+    if frontier.risk == "variance":
+        average, worst = frontier.average_loss, frontier.worst_loss
+        text = f"The limits cost {average:.4%} more variance on average, and {worst:.4%} at worst."
+        return [] if math.isnan(average) else [text]
+    extras = [extra_level(point, frontier.risk) for point in frontier.points]
+    if not (known := [extra for extra in extras if not math.isnan(extra)]):
         return []
-    noun, average, worst = "variance", frontier.average_loss, frontier.worst_loss
-    if frontier.risk != noun:
-        costs = costs_of_limits(frontier)
-        noun, average, worst = level_title(frontier.risk), sum(costs) / len(costs), max(costs)
-    return [f"The limits cost {average:.4%} more {noun} on average, and {worst:.4%} at worst."]
+    return [
+        f"The limits add {sum(known) / len(known):.4%} a period to the "
+        f"{level_title(frontier.risk)} on average, and {max(known):.4%} at worst."
+    ]
 
 
 def _chosen(market: Market, frontier: Frontier) -> list[str]:
@@ -58,7 +62,7 @@ def _chosen(market: Market, frontier: Frontier) -> list[str]:
         return []
     table = FigureTable(market, Mandate(risk=frontier.risk, max_cash=float(frontier.allows_cash)))
     parts = [
-        f"{figure.title}: {percent(figure.of(table.of(found)), 4)}."
+        f"{figure.title}: {percent(round(figure.of(table.of(found)), 12) + 0.0, 4)}."
         for figure in table.brief
         if figure.in_percent
     ]

@@ -73,6 +73,7 @@ class Rebalance:
     weights: tuple[float, ...]
     expected: Outcome = field(default_factory=Outcome)
     failure: str = ""
+    below_hurdle: bool = False  # it was not expected to beat what its ratio's excess is over
 
 
 class Happening(StrEnum):

@@ -96,10 +96,14 @@ def hurdle_rate(market: Market, mandate: Mandate) -> float:
     return risk_free_per_period(market, mandate)
 
 
+def hurdle_title(mandate: Mandate, periods_per_year: float | None) -> str:
+    rate = mandate.risk_free if periods_per_year else 0.0
+    return "benchmark" if mandate.risk == "tracking" else f"risk-free rate of {percent(rate)}"
+
+
 def hurdle_note(market: Market, mandate: Mandate) -> str:
     """For limits under which no portfolio's return is above `hurdle_rate`."""
-    rate = mandate.risk_free if market.periods_per_year else 0.0
-    hurdle = "benchmark" if mandate.risk == "tracking" else f"risk-free rate of {percent(rate)}"
+    hurdle = hurdle_title(mandate, market.periods_per_year)
     return (
         f"No portfolio is expected to beat the {hurdle} within these limits. More risk then "
         f"raises the {ratio_title(mandate.risk)}, so the best is simply the highest return. "

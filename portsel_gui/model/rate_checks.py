@@ -28,6 +28,19 @@ def cost_warnings(market: Market, mandate: Mandate) -> list[str]:
     return _horizon_warnings(market, mandate.horizon, cost)
 
 
+def idle_settings(mandate: Mandate) -> list[str]:
+    """Settings that were given, but do not do what they seem to."""
+    warnings = []
+    if mandate.cash_return and not mandate.most_cash:
+        warnings.append("A return on cash is given, but no cash is allowed (`max_cash`).")
+    if (rule := mandate.concentration) and 0 < rule.total < rule.threshold:
+        warnings.append(
+            f"Positions over {percent(rule.threshold)} may add up to only {percent(rule.total)}, "
+            "so none can be that large. Are the two figures swapped (`concentration`)?"
+        )
+    return warnings
+
+
 def risk_free_warnings(
     market: Market, portfolio: Portfolio, rate: float, risk: str = "variance"
 ) -> list[str]:
@@ -38,18 +51,17 @@ def risk_free_warnings(
         warnings.append(
             f"The risk-free rate is {percent(rate)} a year. {if_percent_was_meant(rate)}"
         )
-    tracked = market.benchmark if risk == "tracking" else None
-    hurdle = tracked.mean if tracked else rate / (periods or 1)
-    if portfolio.expected_return <= hurdle:
+    hurdle = rate / (periods or 1)
+    # A tracker may well fall with its index, and is not chosen for beating anything.
+    if portfolio.expected_return <= hurdle and risk != "tracking":
         who = (
             "No portfolio is"
             if market.mean.max() <= hurdle
             else "After costs, this portfolio is not"
         )
-        what = "benchmark" if tracked else f"risk-free rate of {percent(rate)}"
         warnings.append(
-            f"{who} expected to beat the {what}. Below that more risk raises the "
-            f"{ratio_title(risk)}, which is then no guide to a choice (`pick`)."
+            f"{who} expected to beat the risk-free rate of {percent(rate)}. Below that more risk "
+            f"raises the {ratio_title(risk)}, which is then no guide to a choice (`pick`)."
         )
     return warnings
 

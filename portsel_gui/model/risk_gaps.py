@@ -28,6 +28,14 @@ def cost_of_limits(point: Point, risk: str) -> float:
     return extra if extra > OPTIMALITY_GAP else 0.0
 
 
+def extra_level(point: Point, risk: str) -> float:
+    """That excess as a difference, which has a meaning even where no limits means no risk."""
+    if point.portfolio is None or math.isnan(point.unconstrained_risk):
+        return math.nan
+    found, free = map(MEASURES[risk].level, (point.portfolio.risk, point.unconstrained_risk))
+    return max(found - free, 0.0)
+
+
 def costs_of_limits(frontier: Frontier) -> list[float]:
     """At each point where it is defined."""
     costs = (cost_of_limits(point, frontier.risk) for point in frontier.points)

@@ -120,3 +120,50 @@ def test_a_project_keeps_its_benchmark_and_views(tmp_path, benchmark):
     )
     assert np.array_equal(opened.mean, fresh.mean)
     assert np.array_equal(opened.benchmark.covariance, fresh.benchmark.covariance)
+
+
+TRACKING = ("--benchmark", FOLDER / "sample_index_weights.csv", "--risk", "tracking")
+
+
+def test_an_index_that_can_be_held_exactly_has_no_tracking_error(tmp_path, capsys):
+    least = ("frontier", SAMPLE_PRICES, *TRACKING, "--pick", "least-risk")
+    (row,) = run(tmp_path, *least)
+    assert (row["status"], float(row["risk"])) == ("optimal", 0)
+    (row,) = run(tmp_path, *least[:-2], "--max-assets", "5", "--target", "-1")
+    assert float(row["unconstrained_risk"]) == 0
+    assert f"The limits add {float(row['tracking_error']):.4%} a period" in capsys.readouterr().err
+
+
+def test_a_trackers_trades_are_told_in_tracking_error(tmp_path, capsys):
+    flags = (SAMPLE_PRICES, *TRACKING, "--pick", "least-risk", "--max-assets", "5")
+    (row,) = run(tmp_path, "frontier", *flags)
+    run(tmp_path, "trades", *flags, "--capital", "1000000")
+    said = capsys.readouterr().err
+    assert f"tracking error {float(row['tracking_error']):.4%} per period" in said
+    assert "no guide" not in said
+
+
+def test_a_column_that_may_not_be_the_indexs_weights_is_not_taken_silently(tmp_path):
+    def read(heading):
+        table = written(tmp_path, f"asset,{heading}\nAspen Oil,300\nAlder Bank,100\n")
+        return with_benchmark(EstimateOptions(), SAMPLE, table)[1]
+
+    with pytest.raises(InputError, match="numbers of shares"):
+        read("Quantity")
+    assert [note.warning for note in (*read("ESG"), *read("Market cap"))] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "said"),
+    [
+        (("frontier", "--benchmark-column", "X"), 2, "picks a column of the benchmark's file"),
+        (("frontier", "--cash-return", "0.1%"), 0, "no cash is allowed"),
+        (("frontier", "--concentration", "40%:5%"), 0, "figures swapped"),
+        (("frontier", *TRACKING, "--leave-out", "Aspen Oil"), 0, "keep a member in the index"),
+        (("backtest", "--every", "52", "--risk-free", "900%"), 0, "rate of 900% at 3 of 3"),
+    ],
+)
+def test_flags_that_do_not_do_what_they_seem_to_are_pointed_out(flags, status, said, capsys):
+    command, *rest = map(str, flags)
+    assert main([command, str(SAMPLE_PRICES), "--pick", "best-sharpe", *rest]) == status
+    assert said in capsys.readouterr().err

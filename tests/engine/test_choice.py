@@ -159,7 +159,22 @@ def test_free_cash_leaves_the_best_ratio_fully_invested():
     wanted = chosen(market, invested, pick="best-sharpe").portfolio
     found = chosen(market, replace(invested, max_cash=1.0), pick="best-sharpe").portfolio
     assert found.sharpe_ratio(0.02 / 52) == pytest.approx(wanted.sharpe_ratio(0.02 / 52), rel=1e-7)
-    assert found.cash < 0.01
+    assert found.cash == 0
+
+
+def test_a_gain_at_no_risk_is_said_to_leave_no_best_ratio():
+    mandate = Mandate(max_cash=1.0, cash_return=0.001)
+    found = solve_frontier(market_with_history(2), mandate, SolverSettings(pick="best-sharpe"))
+    assert found.portfolios[0].cash == 1 and "the ratio has no best" in found.notes[0]
+
+
+def test_a_risk_budget_that_is_mostly_unused_is_questioned():
+    market = market_with_history(2)
+    top = chosen(market, Mandate(), pick="highest-return").portfolio.volatility
+    near, far = (
+        solve_frontier(market, None, SolverSettings(target_risk=n * top)) for n in (1.1, 7)
+    )
+    assert near.notes == () and "is far above the" in far.notes[0]
 
 
 def test_a_choice_does_not_depend_on_the_threads():

@@ -1,5 +1,6 @@
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -101,6 +102,17 @@ YIELDS = {"yield": {name: i / 1000 for i, name in enumerate(MARKET.names)}}
             "add up to 50%.",
         ),
         (
+            Mandate(max_assets=12, **UCITS),
+            "12 holdings can reach only 80%. Investing 100% takes 16 holdings.",
+            "Allow 16 holdings",
+        ),
+        (
+            sectors(("*", None, 0.2)),
+            "add up to only 80%",
+            "Raise the maximum for each sector to 25%.",
+        ),
+        (sectors(("*", 0.3)), "add up to 120%", "Lower the minimum for each sector to 25%."),
+        (
             Mandate(assets=marked("excluded", 12), max_cash=0.1, **UCITS),
             "12 holdings can reach only 80%. Investing 90% takes 14 holdings. No other asset",
             "raise the most cash to 20%",
@@ -163,6 +175,22 @@ def test_a_conflict_is_told_in_the_users_numbers_with_a_way_out(mandate, cause, 
     with pytest.raises(LimitsConflict) as raised:
         solve_frontier(MARKET, mandate, SolverSettings(points=2))
     assert cause in raised.value.cause and remedy in raised.value.remedy
+
+
+def test_an_amount_is_called_needed_only_if_less_was_shown_not_to_do(monkeypatch):
+    limits = resolve_limits(MARKET, Mandate(max_assets=15, assets=SPREAD, max_trades=2))
+    diagnosis, tried = Diagnosis(MARKET, limits, StopFlag()), Diagnosis._try
+
+    def giving_up(self, rules):
+        top = tried(self, rules)
+        return SimpleNamespace(weights=top.weights, impossible=False)
+
+    holdings, trades = diagnosis.rules
+    assert diagnosis.needed(trades, [holdings]).value == 6
+    monkeypatch.setattr(Diagnosis, "_try", giving_up)
+    unsure = Diagnosis(MARKET, limits, StopFlag())
+    assert unsure.needed(trades, [holdings]) is None
+    assert unsure.loosened(trades, [holdings]).value == 6
 
 
 @pytest.mark.parametrize("every_rule", [False, True])

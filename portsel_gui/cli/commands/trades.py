@@ -14,12 +14,13 @@ from portsel_gui.engine.frontier.solve import solve_frontier
 from portsel_gui.engine.trading.plan import plan_trades
 from portsel_gui.files.export.trades import write_trades
 from portsel_gui.files.project import is_project, load_project
-from portsel_gui.model.choice import Choice, hurdle_note, hurdle_rate
+from portsel_gui.model.choice import Choice, hurdle_note, hurdle_rate, level_title
 from portsel_gui.model.errors import InputError, LimitsConflict
 from portsel_gui.model.groups import unclassified_warnings
 from portsel_gui.model.holdings.positions import current_weights, held_statement, with_capital
 from portsel_gui.model.portfolio import Portfolio
 from portsel_gui.model.rate_checks import cost_warnings
+from portsel_gui.model.risk import MEASURES
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.trades import SearchGaveUp, TradeList, TradeSettings
 from portsel_gui.model.wording import listing
@@ -76,7 +77,8 @@ def run(args: argparse.Namespace) -> int:
             return INTERRUPTED if watch.stop.is_set() else NO_PORTFOLIO
         write_trades(destination, plan, form=output.csv_form(args))
     _say_warnings(problem, plan)
-    for line in [*plan.notes, *([] if args.quiet else _summary(plan, chosen[1]))]:
+    risk = project.mandate.risk
+    for line in [*plan.notes, *([] if args.quiet else _summary(plan, chosen[1], risk))]:
         say(line)
     return watch.exit_status(True)
 
@@ -133,7 +135,8 @@ def _solved(problem: Problem, rule: Choice | None, watch: Watch) -> tuple[Portfo
     frontier = solve_frontier(market, mandate, settings, watch.observer, watch.stop)
     watch.clear()
     for note in frontier.notes:
-        if note != hurdle_note(market, mandate):  # the trade list has its own warning
+        # Of the risk-free rate, the trade list has its own warning.
+        if note != hurdle_note(market, mandate) or mandate.risk == "tracking":
             say(note)
     found = frontier.portfolios
     if settings.choice and choice.kind != "target-risk":
@@ -148,18 +151,19 @@ def _solved(problem: Problem, rule: Choice | None, watch: Watch) -> tuple[Portfo
     return found[best], f"the portfolio with the {choice.title(mandate.risk)}{among}"
 
 
-def _summary(plan: TradeList, called: str) -> list[str]:
-    wanted, reached = plan.wanted, plan.reached
+def _summary(plan: TradeList, called: str, risk: str) -> list[str]:
+    wanted, reached, noun = plan.wanted, plan.reached, level_title(risk)
+    before, after = map(MEASURES[risk].level, (wanted.risk, reached.risk))
     lines = [
-        f"Trades to {called}: return {wanted.expected_return:.4%} and volatility "
-        f"{wanted.volatility:.4%} per period, turnover {plan.turnover:.2%}."
+        f"Trades to {called}: return {wanted.expected_return:.4%} and {noun} "
+        f"{before:.4%} per period, turnover {plan.turnover:.2%}."
     ]
     if plan.capital is None:
         return [*lines, "They are in weights; --capital gives shares in whole lots."]
     return [
         *lines,
         f"In whole lots: return {reached.expected_return:.4%} ({plan.return_change:+.4%}), "
-        f"volatility {reached.volatility:.4%} ({plan.volatility_change:+.4%}).",
+        f"{noun} {after:.4%} ({after - before:+.4%}).",
         f"Of {plan.capital:,.2f}, fees take {plan.fees:,.2f} and {plan.cash_left:,.2f} is left in "
         f"cash. {plan.verdict}",
     ]

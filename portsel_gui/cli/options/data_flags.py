@@ -133,6 +133,9 @@ def with_benchmark_and_views(
         options, notes = with_benchmark(
             options, dataset, args.benchmark, reading, args.benchmark_column
         )
+    elif args.benchmark_column:
+        remedy = "Give that file, or name a series of the data (`benchmark`)."
+        raise InputError("--benchmark-column picks a column of the benchmark's file.", remedy)
     if args.views_file:
         if options.mean != "black-litterman":
             raise InputError("Views move equilibrium returns.", "Add `mean=black-litterman`.")

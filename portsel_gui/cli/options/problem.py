@@ -39,7 +39,7 @@ from portsel_gui.model.holdings.positions import (
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market, Note
 from portsel_gui.model.project import Project
-from portsel_gui.model.rate_checks import cost_warnings
+from portsel_gui.model.rate_checks import cost_warnings, idle_settings
 from portsel_gui.model.score_columns import missing_score_notes
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.projects import read_project
@@ -105,7 +105,8 @@ def load_problem(args: argparse.Namespace, wanted: Callable[[Note], bool] | None
     if args.holdings:
         project = _with_holdings(args, _with_capital_noted(project, market), market)
     mandate = project.mandate
-    for warning in (*cost_warnings(market, mandate), *missing_score_notes(market, mandate)):
+    doubts = (*cost_warnings(market, mandate), *idle_settings(mandate))
+    for warning in (*doubts, *missing_score_notes(market, mandate)):
         say(f"Warning: {warning}")
     return Problem(market, _with_capital_noted(project, market))
 

@@ -21,6 +21,7 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio, net_returns
 from portsel_gui.model.risk import MEASURES, RiskMeasure
+from portsel_gui.model.risk_gaps import extra_level
 from portsel_gui.model.settings import SolverSettings
 from portsel_gui.model.wording import count
 
@@ -242,8 +243,7 @@ def _step(value: float, frontier: Frontier, measure: type[RiskMeasure]) -> Step:
         several = f"{len(missed)} of {len(points)} targets {why}."
         return Step(value, several if len(points) > 1 else alone, len(found))
     levels = np.array([measure.level(portfolio.risk) for portfolio in found])
-    floors = [measure.level(point.unconstrained_risk) for point in points]
-    extra = float(np.maximum(levels - floors, 0).mean())
+    extra = float(np.mean([extra_level(point, measure.name) for point in points]))
     return Step(
         value,
         found=len(found),

@@ -17,7 +17,7 @@ from portsel_gui.engine.backtest.statistics import (
     realised,
 )
 from portsel_gui.model.backtest import Backtest, Happening, Rule
-from portsel_gui.model.choice import Choice, level_title
+from portsel_gui.model.choice import Choice, hurdle_title, level_title, ratio_title
 from portsel_gui.model.data.periods import PERIOD_NOUNS
 from portsel_gui.model.market import Note
 from portsel_gui.model.risk import MEASURES
@@ -159,6 +159,7 @@ def happenings(backtest: Backtest) -> list[Note]:
             f"had drifted, within the limits or not: {dates}. The first time: {failed[0].failure}"
         )
         notes.append(Note(text, warning=True))
+    notes += _below_hurdle(backtest)
     assets: dict[Happening, list[str]] = defaultdict(list)
     for event in backtest.events:
         when = "" if event.what is Happening.TOO_NEW else f" ({backtest.moment(event.period)})"
@@ -171,6 +172,20 @@ def happenings(backtest: Backtest) -> list[Note]:
         text = f"{backtest.benchmark_name} has no return for {count(int(gaps), 'period')}, which"
         notes.append(Note(f"{text} its figures and the comparisons with it leave out.", True))
     return notes
+
+
+def _below_hurdle(backtest: Backtest) -> list[Note]:
+    rule = backtest.rule
+    dates = [backtest.moment(each.period) for each in backtest.rebalances if each.below_hurdle]
+    if not dates or rule.settings.pick != "best-sharpe" or rule.position is not None:
+        return []
+    hurdle = hurdle_title(rule.mandate, backtest.periods_per_year)
+    text = (
+        f"No portfolio was expected to beat the {hurdle} at {len(dates):,} of "
+        f"{count(len(backtest.rebalances), 'rebalance')}, so the best "
+        f"{ratio_title(rule.mandate.risk)} was simply the highest return: {listing(dates, _NAMED)}."
+    )
+    return [Note(text, warning=True)]
 
 
 def brief_warning(backtest: Backtest) -> str:

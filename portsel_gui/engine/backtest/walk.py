@@ -21,6 +21,7 @@ from portsel_gui.engine.backtest.windows import Window, Windows
 from portsel_gui.engine.runs.control import StopFlag, usable_cores
 from portsel_gui.model.arrays import Flags, Floats, frozen
 from portsel_gui.model.backtest import Backtest, Event, Happening, Outcome, Rebalance, Rule
+from portsel_gui.model.choice import hurdle_rate
 from portsel_gui.model.errors import PortselError
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
@@ -167,15 +168,17 @@ class Walk:
             track.events += events
             self._note_delisted(track, window.quoted)
             track.account.write_to_cash(~window.quoted)
-            track.rebalances.append(self._traded(track.account, answer))
+            track.rebalances.append(self._traded(track.account, answer, window))
             track.account.hold(returns)
         self._equal.write_to_cash(~window.quoted)
         if (members := window.admitted & self._allowed).any():
             self._equal.trade_to(members / members.sum())
         self._equal.hold(returns)
 
-    def _traded(self, account: Account, answer: Answer) -> Rebalance:
+    def _traded(self, account: Account, answer: Answer, window: Window) -> Rebalance:
         if isinstance(answer, Portfolio):
+            assert isinstance(window.market, Market)
+            below = answer.expected_return <= hurdle_rate(window.market, self._rule.mandate)
             weights = np.zeros(len(account.weights))
             weights[[self.timeline.position[name] for name in answer.names]] = answer.weights
             account.trade_to(weights)
@@ -184,7 +187,7 @@ class Walk:
             spread = 1 / self._rule.mandate.horizon - 1 / stretch
             mean = answer.expected_return + float(account.cost[account.elapsed]) * spread
             expected = Outcome(mean, answer.variance, answer.risk)
-            return Rebalance(account.elapsed, answer.names, answer.weights, expected)
+            return Rebalance(account.elapsed, answer.names, answer.weights, expected, "", below)
         self.first_failure = self.first_failure or answer
         held = account.weights > 0
         kept = self._names(held), tuple(account.weights[held].tolist())

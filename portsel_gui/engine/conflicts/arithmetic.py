@@ -81,7 +81,7 @@ def amount_needed(diagnosis: Diagnosis, conflict: Sequence[Limit]) -> str | None
         if not isinstance(rule, HAS_AMOUNT):
             continue
         others = [other for other in conflict if other is not rule]
-        if (needed := diagnosis.loosened(rule, others)) is None:
+        if (needed := diagnosis.needed(rule, others)) is None:
             continue
         if isinstance(rule, OnScore):
             if any(isinstance(other, OnScore) and other.column == rule.column for other in others):

@@ -23,6 +23,8 @@ _MOST_SUBSETS = 200_000
 # Without its minimum, a holding that is required or counted must still have some weight.
 _TOKEN_WEIGHT = 1e-6
 
+_Loosening = tuple[ValueLimit | None, bool]  # the changed rule, and whether it is proved the least
+
 
 class Diagnosis:
     """A rule is dropped only if the rest are shown to conflict, and a way out is given only with a
@@ -30,7 +32,7 @@ class Diagnosis:
 
     def __init__(self, market: Market, limits: Limits, stop: StopFlag) -> None:
         self._market, self._stop = market, stop
-        self._loosened: dict[tuple[Limit, ...], ValueLimit | None] = {}
+        self._loosened: dict[tuple[Limit, ...], _Loosening] = {}
         self.rules = [rule for rule in limits.rules if isinstance(rule, ValueLimit | AssetLimit)]
         given, free = limits.constraints, replace(limits.trading, sold_outside_cost=0.0)
         token = MinPosition(market, _TOKEN_WEIGHT, given.low >= _TOKEN_WEIGHT, given.required)
@@ -71,27 +73,41 @@ class Diagnosis:
         return self._try(rules).weights is not None
 
     def loosened(self, rule: ValueLimit, others: Sequence[Limit]) -> ValueLimit | None:
-        """The rule with the least change to its value that lets it hold with the others."""
+        """The rule with the least change found to its value that lets it hold with the others."""
+        return self._loosening(rule, others)[0]
+
+    def needed(self, rule: ValueLimit, others: Sequence[Limit]) -> ValueLimit | None:
+        """As `loosened`, but only if it was shown that no smaller change will do."""
+        changed, is_least = self._loosening(rule, others)
+        return changed if is_least else None
+
+    def _loosening(self, rule: ValueLimit, others: Sequence[Limit]) -> _Loosening:
         key = (rule, *others)
         if key not in self._loosened:
             self._loosened[key] = self._bisected(rule, others)
         return self._loosened[key]
 
-    def _bisected(self, rule: ValueLimit, others: Sequence[Limit]) -> ValueLimit | None:
-        def at(steps: int) -> ValueLimit:
-            return replace(rule, value=steps / rule.steps)
+    def _bisected(self, rule: ValueLimit, others: Sequence[Limit]) -> _Loosening:
+        values = (other for other in others if isinstance(other, ValueLimit))
+        moving = [rule, *filter(rule.shares_setting, values)]
+        rest = [other for other in others if other not in moving]
 
-        inward, outward = (math.floor, math.ceil)[:: 1 if rule.loosest >= rule.value else -1]
-        tight, loose = inward(rule.value * rule.steps), outward(rule.loosest * rule.steps)
-        if not self.possible([*others, at(loose)]):
-            return None
+        def at(steps: int) -> list[ValueLimit]:
+            return [replace(each, value=steps / rule.steps) for each in moving]
+
+        loosest = max((each.loosest for each in moving), key=lambda end: abs(end - rule.value))
+        inward, outward = (math.floor, math.ceil)[:: 1 if loosest >= rule.value else -1]
+        tight, loose = inward(rule.value * rule.steps), outward(loosest * rule.steps)
+        if not self.possible([*rest, *at(loose)]):
+            return None, False
+        is_least = True
         while abs(tight - loose) > 1:
             middle = (tight + loose) // 2
-            if self.possible([*others, at(middle)]):
+            if (top := self._try([*rest, *at(middle)])).weights is not None:
                 loose = middle
             else:
-                tight = middle
-        return at(loose)
+                tight, is_least = middle, top.impossible
+        return at(loose)[0], is_least
 
     def freed(self, rule: AssetLimit, named: Flags, others: Sequence[Limit]) -> AssetLimit | None:
         """The rule on a few of its assets, the `named` ones first, without which it can hold."""

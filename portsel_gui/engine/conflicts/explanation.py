@@ -8,6 +8,8 @@ from portsel_gui.engine.runs.control import StopFlag
 from portsel_gui.model.errors import LimitsConflict
 from portsel_gui.model.limits import Limits
 from portsel_gui.model.limits.base import AssetLimit, Limit, ValueLimit
+from portsel_gui.model.limits.concentration import MaxConcentration
+from portsel_gui.model.limits.position_size import MaxPosition, MinPosition
 from portsel_gui.model.market import Market
 from portsel_gui.model.wording import capitalised
 
@@ -18,7 +20,8 @@ def explain_conflict(market: Market, limits: Limits, stop: StopFlag) -> LimitsCo
     """For limits that were shown to have no portfolio."""
     diagnosis = Diagnosis(market, limits, stop)
     conflict = diagnosis.smallest()
-    cause = as_a_sum(diagnosis.limits_with(conflict).constraints, conflict)
+    summed = _with_position_cap(diagnosis, conflict)
+    cause = as_a_sum(diagnosis.limits_with(summed).constraints, summed)
     cause = cause or amount_needed(diagnosis, conflict)
     narrow = diagnosis.narrowed(conflict)
     texts = [rule.describe() for rule in narrow]
@@ -26,6 +29,15 @@ def explain_conflict(market: Market, limits: Limits, stop: StopFlag) -> LimitsCo
         cause = cause or f"This cannot hold with the assets there are: {texts[0]}."
     cause = cause or f"These cannot hold together: {'; '.join(texts)}."
     return LimitsConflict(cause, _ways_out(diagnosis, conflict, narrow), texts)
+
+
+def _with_position_cap(diagnosis: Diagnosis, conflict: list[Limit]) -> list[Limit]:
+    """The number of holdings that a cap on large positions takes depends on how large they get."""
+    kinds = set(map(type, conflict))
+    if MaxConcentration in kinds and MinPosition not in kinds:
+        caps = (rule for rule in diagnosis.rules if type(rule) is MaxPosition)
+        return list(dict.fromkeys([*conflict, *caps]))
+    return conflict
 
 
 def _ways_out(diagnosis: Diagnosis, conflict: list[Limit], narrow: list[Limit]) -> str:
@@ -39,7 +51,7 @@ def _ways_out(diagnosis: Diagnosis, conflict: list[Limit], narrow: list[Limit]) 
     for scope, afterword in scopes:
         ways = [way for rule, named in pairs if (way := _way_out(diagnosis, rule, named, scope))]
         if ways:
-            text = ", or ".join(ways)
+            text = ", or ".join(dict.fromkeys(ways))
             if not afterword and _others_ask_more(diagnosis, conflict):
                 text = f"to meet the other limits too, {text}"
             return f"{capitalised(text)}.{afterword}"

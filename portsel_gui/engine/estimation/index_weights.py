@@ -26,7 +26,11 @@ def index_weights(
     if not covered or (notes is not None and covered < LEAST_COVERED):
         raise InputError(text, "Add their prices, or give the index's history (`benchmark`).")
     if lacking and notes is not None:
-        notes.append(Note(f"{text} The other weights are scaled up to 100%.", warning=True))
+        text += " The other weights are scaled up to 100%."
+        if set(lacking) & set(options.exclude):
+            text += " To keep a member in the index but never hold it, exclude it (`assets`)"
+            text += " and do not leave it out."
+        notes.append(Note(text, warning=True))
     return np.asarray(weights / weights.sum())
 
 

@@ -7,9 +7,12 @@ import numpy as np
 from portsel_gui.model.arrays import Flags, Floats, Indices
 from portsel_gui.model.data.dataset import Dates
 from portsel_gui.model.data.options import PERIODS_PER_YEAR, EstimateOptions
-from portsel_gui.model.data.periods import PERIOD_NOUNS, SPACINGS, period_numbers
+from portsel_gui.model.data.periods import PERIOD_NOUNS, SPACINGS, first_days, period_numbers
 from portsel_gui.model.errors import InputError
 from portsel_gui.model.market import Note
+from portsel_gui.model.wording import count, listing
+
+_MONTH_END_DAYS = 5  # by which weekends and holidays move the last close of a month
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,27 @@ def merge_periods(series: Series, notes: list[Note]) -> Series:
         return series
     noun = PERIOD_NOUNS[series.frequency]
     notes.append(Note(f"Assets dated on different days of one {noun} are aligned on that {noun}."))
+    notes += _closing_apart(series, periods, series.frequency)
     return last_values(series, np.flatnonzero(apart))
+
+
+def _closing_apart(series: Series, periods: np.ndarray, frequency: str) -> list[Note]:
+    """A week to Wednesday shares only three of its five days with a week to Friday."""
+    days = (_dates(series, "") - first_days(periods, frequency)).astype(float)[:, None]
+    present = ~np.isnan(series.values)
+    totals = np.sum(np.broadcast_to(days, present.shape), axis=0, where=present)
+    priced = np.flatnonzero(present.any(axis=0))
+    usual = totals[priced] / present.sum(axis=0)[priced]
+    lags = np.abs(np.round(usual - np.quantile(usual, 0.5, method="higher")))
+    odd = priced[lags > (0 if frequency == "weekly" else _MONTH_END_DAYS)]
+    if not len(odd):
+        return []
+    text = (
+        f"The {PERIOD_NOUNS[frequency]}s of {listing([series.names[at] for at in odd], 4)} end "
+        f"{count(int(lags.max()), 'day')} apart from the others'. That understates how they move "
+        "together, and overstates a tracking error. Prices of the same days are better."
+    )
+    return [Note(text, warning=True)]
 
 
 def resample(series: Series, frequency: str | None, notes: list[Note]) -> Series:

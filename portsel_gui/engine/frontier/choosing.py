@@ -13,6 +13,7 @@ from portsel_gui.engine.runs.incumbents import Incumbents
 from portsel_gui.engine.runs.run import Run
 from portsel_gui.engine.solvers.solver import Solver
 from portsel_gui.model.arrays import Floats
+from portsel_gui.model.check import broken_limits
 from portsel_gui.model.choice import Choice, hurdle_note, hurdle_rate, level_title
 from portsel_gui.model.frontier import Frontier, Point, Status
 from portsel_gui.model.mandate import Mandate
@@ -21,6 +22,11 @@ from portsel_gui.model.wording import percent
 
 _ROUGH_EFFORT = 0.1  # for an end of the frontier that only frames the search
 _CUT_SHORT = "The time limit (`time_limit`) came first, so a better choice may exist."
+_RISKLESS = (
+    "Some portfolios gain at no {} at all, so the ratio has no best. This is the one of them "
+    "with the highest return."
+)
+_UNUSED = 2  # a budget over this many times the risk that is used is worth a note
 
 
 class Choosing:
@@ -44,6 +50,7 @@ class Choosing:
             point = self._best_ratio()
         else:
             point = self._within(choice.value)
+            self._note_unused(point, choice.value)
         run, found = self._run, point.portfolio
         target = found.expected_return if found else point.target
         point = replace(point, target=target if math.isfinite(target) else 0.0)
@@ -66,8 +73,34 @@ class Choosing:
             return self._proved(self._top(self._run))
         point = self._searched(objective, [self._foot(self._rough), top])
         if point.portfolio and objective.of(point.portfolio) == math.inf:
-            return self._within(0.0)  # of the gains at no risk, the greatest
-        return point
+            self._notes.append(_RISKLESS.format(level_title(self._mandate.risk)))
+            return self._within(0.0)
+        return self._invested(point, objective)
+
+    def _invested(self, point: Point, objective: Objective) -> Point:
+        """Cash that earns the hurdle rate leaves the ratio as it is, so a search stops anywhere on
+        that line. The least cash breaks the tie."""
+        run, found, least = self._run, point.portfolio, self._mandate.min_cash
+        if found is None or not least < found.cash < 1 or run.stop.is_set():
+            return point
+        weights = found.dense(run.market) * ((1 - least) / (1 - found.cash))
+        scaled = Portfolio.from_weights(run.market, weights, run.limits)
+        if objective.of(scaled) < objective.of(found) or broken_limits(
+            run.market, run.limits, weights
+        ):
+            return point
+        return self._proved(self._at(run, scaled.expected_return, weights))
+
+    def _note_unused(self, point: Point, most_level: float) -> None:
+        """A yearly figure given for one period's is several times too large."""
+        if point.portfolio is None or self._run.stop.is_set():
+            return
+        level = self._run.limits.measure.level(point.portfolio.risk)
+        if 0 < _UNUSED * level < most_level:
+            self._notes.append(
+                f"The target {level_title(self._mandate.risk)} of {self._said(most_level)} is far "
+                f"above the {self._said(level)} that is used. Check it (`target_risk`)."
+            )
 
     def _within(self, most_level: float) -> Point:
         objective = MostReturn(self._run.limits.measure, self._scale, most_level)
@@ -137,14 +170,7 @@ class Choosing:
         return run.incumbents.snapshot()[0][0]
 
     def _out_of_reach(self, foot: Point, least: float, wanted: float) -> Point:
-        measure, periods = self._run.limits.measure, self._run.market.periods_per_year
-        scale = measure.yearly_scale(periods) if periods else None
-
-        def said(level: float) -> str:
-            return f"{percent(level, 4)} a period" + (
-                f" ({level * scale:.2%} a year)" if scale else ""
-            )
-
+        measure, said = self._run.limits.measure, self._said
         proved = measure.level(foot.lower_bound) > wanted
         self._notes.append(
             f"The target {level_title(measure.name)} of {said(wanted)} is out of reach: the least "
@@ -154,6 +180,11 @@ class Choosing:
         earned = foot.portfolio.expected_return if foot.portfolio else foot.target
         status = Status.INFEASIBLE if proved else Status.NOT_FOUND
         return Point(earned, status, lower_bound=math.inf if proved else foot.lower_bound)
+
+    def _said(self, level: float) -> str:
+        periods = self._run.market.periods_per_year
+        scale = self._run.limits.measure.yearly_scale(periods) if periods else None
+        return f"{percent(level, 4)} a period" + (f" ({level * scale:.2%} a year)" if scale else "")
 
     @property
     def _scale(self) -> float:

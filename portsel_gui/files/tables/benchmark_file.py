@@ -14,7 +14,7 @@ from portsel_gui.files.market_data.read import read_dataset
 from portsel_gui.files.tables.attachment import NameMatcher
 from portsel_gui.files.tables.reading import TableReading
 from portsel_gui.files.tables.records import Records, find_records
-from portsel_gui.files.tables.roles import WEIGHT_HEADINGS, Role, TableKind
+from portsel_gui.files.tables.roles import HOLDINGS, WEIGHT_HEADINGS, Role, TableKind
 from portsel_gui.model.arrays import Floats
 from portsel_gui.model.data.dataset import Ambiguous, Dataset
 from portsel_gui.model.data.options import ReadOptions
@@ -98,6 +98,11 @@ def _members(grids: list[Grid], reading: TableReading, matcher: NameMatcher) -> 
 
 def _weights(records: Records, matcher: NameMatcher, wanted: str | None) -> dict[str, float]:
     column, findings = _weight_column(records, wanted), records.findings
+    if HOLDINGS.role_of(records.headings[column]) == "shares":
+        raise InputError(
+            f"{records.title(column)} holds numbers of shares, which are not weights.",
+            "Add a column of weights, or of market values (shares times price).",
+        )
     labels = list(map(records.name, range(len(records.rows))))
     records = records.only(
         [
@@ -134,6 +139,8 @@ def _weights(records: Records, matcher: NameMatcher, wanted: str | None) -> dict
     whole = 1 if total < 2 else 100
     if total < 200 and abs(total / whole - 1) > _ROUNDING:
         findings.warn(f"{text}. These add up to {total / whole:.1%}, and are scaled to 100%.")
+    elif total >= 200 and wanted is None and WEIGHTS.role_of(records.headings[column]) is None:
+        findings.warn(f"{text}, which is taken for their market value. Otherwise give weights.")
     else:
         findings.note(f"{text}.")
     return {name: weight / total for name, weight in weights.items()}

@@ -85,6 +85,10 @@ class ValueLimit(Limit):
     def way_out(self) -> str:
         """Advice to change to this value, such as "raise the turnover cap to 40%"."""
 
+    def shares_setting(self, other: Limit) -> bool:
+        """Whether one figure of the user's sets both rules, so that they can only move together."""
+        return False
+
     def binding(self, weights: Floats) -> list[Binding]:
         return [Binding(self.title())] if self.slack(weights[None])[0] <= AT_LIMIT else []
 

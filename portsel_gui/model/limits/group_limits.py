@@ -52,7 +52,7 @@ def resolve(market: Market, mandate: Mandate, trading: Trading) -> Iterator[Limi
 
 
 def _on_group(market: Market, limit: GroupLimit, name: str, members: Flags) -> Iterator[Limit]:
-    group = limit.column, name, members
+    group = limit.column, name, members, limit.group == EACH_GROUP
     if limit.min_weight:
         yield GroupMinWeight(market, limit.min_weight, *group)
     if limit.max_weight is not None and limit.max_weight < 1:
@@ -78,8 +78,19 @@ class OnGroup(ValueLimit):
     column: str
     group: str
     members: Flags
+    each: bool  # it comes from a limit on every group of the column
 
     kind = "group limits"
+
+    @property
+    def subject(self) -> str:
+        """What the user set the limit on."""
+        return f"each {self.column}" if self.each else self.group
+
+    def shares_setting(self, other: Limit) -> bool:
+        if not (isinstance(other, OnGroup) and type(other) is type(self)):
+            return False
+        return self.each and other.each and other.column == self.column
 
     def weight(self, weights: Floats) -> Floats:
         return weights[..., self.members].sum(axis=-1)
@@ -98,7 +109,7 @@ class GroupMinWeight(OnGroup):
         return f"Least weight in {self.group}, {percent(self.value)}"
 
     def way_out(self) -> str:
-        return f"lower the minimum for {self.group} to {percent(self.value)}"
+        return f"lower the minimum for {self.subject} to {percent(self.value)}"
 
     def slack(self, weights: Floats) -> Floats:
         return self.weight(weights) - self.value
@@ -121,7 +132,7 @@ class GroupMaxWeight(OnGroup):
         return f"Most weight in {self.group}, {percent(self.value)}"
 
     def way_out(self) -> str:
-        return f"raise the maximum for {self.group} to {percent(self.value)}"
+        return f"raise the maximum for {self.subject} to {percent(self.value)}"
 
     def slack(self, weights: Floats) -> Floats:
         return self.value - self.weight(weights)
@@ -142,7 +153,7 @@ class GroupMaxHoldings(OnGroup, CountLimit):
         return f"Most holdings in {self.group}, {self.number}"
 
     def way_out(self) -> str:
-        return f"allow {count(self.number, 'holding')} in {self.group}"
+        return f"allow {count(self.number, 'holding')} in {self.subject}"
 
     def slack(self, weights: Floats) -> Floats:
         return self.value - np.count_nonzero(weights[:, self.members], axis=1)
@@ -180,7 +191,7 @@ class GroupMinActive(OnActiveWeight):
         return f"Least active weight in {self.group}, {_signed(self.value)}"
 
     def way_out(self) -> str:
-        return f"lower the least active weight of {self.group} to {_signed(self.value)}"
+        return f"lower the least active weight of {self.subject} to {_signed(self.value)}"
 
     def slack(self, weights: Floats) -> Floats:
         return self.active(weights) - self.value
@@ -199,7 +210,7 @@ class GroupMaxActive(OnActiveWeight):
         return f"Most active weight in {self.group}, {_signed(self.value)}"
 
     def way_out(self) -> str:
-        return f"raise the most active weight of {self.group} to {_signed(self.value)}"
+        return f"raise the most active weight of {self.subject} to {_signed(self.value)}"
 
     def slack(self, weights: Floats) -> Floats:
         return self.value - self.active(weights)

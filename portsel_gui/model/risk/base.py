@@ -2,11 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import ClassVar
+
+import numpy as np
 
 from portsel_gui.model.arrays import Floats, Indices
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
+
+_ROUNDING = 1e-13  # as a share of a typical asset's risk
 
 
 class RiskMeasure(ABC):
@@ -29,6 +34,12 @@ class RiskMeasure(ABC):
     @abstractmethod
     def contributions(self, held: Indices, weights: Floats) -> Floats:
         """Each holding's part (k,) of the risk. A hedge's is negative."""
+
+    @cached_property
+    def noise(self) -> float:
+        """A risk this close to 0 is rounding error, as when an index is held exactly."""
+        volatility = math.sqrt(max(float(np.median(self.market.covariance.diagonal())), 0.0))
+        return _ROUNDING * self.risk_at(volatility)
 
     @staticmethod
     def level(risk: float) -> float:

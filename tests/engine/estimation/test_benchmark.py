@@ -96,6 +96,13 @@ def test_weeks_that_are_dated_by_another_custom_meet(theirs, our_shift, their_sh
     np.testing.assert_allclose(market.benchmark.returns, returns_of(LEVELS[ROWS["weekly"]]))
 
 
+@pytest.mark.parametrize(("theirs", "warned"), [("wednesdays", True), ("weekly", False)])
+def test_weeks_that_end_on_another_day_get_a_warning(theirs, warned):
+    market = estimate(part(DAILY.values, "weekly"), benchmark_history=index(theirs))
+    warnings = " ".join(note.text for note in market.notes if note.warning)
+    assert ("The weeks of Index end 2 days apart" in warnings) == warned
+
+
 def test_under_the_factor_model_an_index_is_tracked_by_its_own_members():
     dataset, weights = history(300, 12), np.array([0.5, 0.3, 0.2, *[0] * 9])
     returns = returns_of(dataset.values) @ weights

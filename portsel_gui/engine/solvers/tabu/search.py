@@ -35,7 +35,6 @@ _MOST_ROUNDS = 12
 _NEARBY = 3  # rows to either side whose search an improvement prolongs
 _BATCH_CELLS = 20_000  # portfolios × assets checked together
 _WORTH_SHOWING = 0.05  # seconds; a quicker run is over before its rounds could be seen
-_ROUNDING = 1e-14  # in variance, as a share of a typical asset's
 _MOST_COUNT = 10**9  # what a C int holds
 
 
@@ -95,7 +94,7 @@ class FrontierSearch:
     def _unproved(self) -> Flags:
         """A risk that is zero but for rounding cannot be bettered, though no bound shows it."""
         risks, bounds = self._pool.variances, self._bounds()
-        return ~is_proved(risks, bounds) & (risks > bounds + _ROUNDING / self._formulation.scale)
+        return ~is_proved(risks, bounds) & (risks > bounds + self._run.limits.measure.noise)
 
     def _walks(self) -> Floats:
         """How many more walks each row gets in a round. A wide gap means many good sets to tell
