@@ -163,3 +163,4 @@ class Realised:
     message: str = ""  # why there is nothing to show, as with too little history
     backtest: Backtest | None = None  # behind `selected`
     progress: str = ""  # "testing… 38%", while `selected` is awaited
+    from_cash: bool = False  # unlike the frontier, whose limits on trading start from holdings

@@ -176,6 +176,10 @@ class Mandate:
         return bool(self.cost or any(rule.cost for rule in self.assets.values()))
 
     @property
+    def limits_trading(self) -> bool:
+        return self.max_turnover is not None or self.max_trades is not None or self.min_trade > 0
+
+    @property
     def most_cash(self) -> float:
         return self.min_cash if self.max_cash is None else self.max_cash
 

@@ -89,7 +89,7 @@ class Menus:
         add("&Current holdings…", panel.edit_holdings, "Ctrl+U")
         add("Remove all li&mits", self._remove_limits)
         menu.addSeparator()
-        add("Load &sectors or asset rules…", tables.load_assets)
+        add("Load &sectors, scores or asset rules…", tables.load_assets)
         add("Load group &limits…", tables.load_groups)
         add("Load sc&ore limits…", tables.load_scores)
         add("Load current &holdings…", tables.load_holdings)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from portsel_gui import InputError, Mandate, Market
-from portsel_gui.model.check import broken_limits, obeys_limits
+from portsel_gui.model.check import binding_limits, broken_limits, obeys_limits
 from portsel_gui.model.limits import resolve_limits
-from portsel_gui.model.mandate import AssetRule, GroupLimit
+from portsel_gui.model.mandate import AssetRule, Concentration, GroupLimit
 
 MARKET = Market(tuple("ABCD"), np.array([0.01, 0.02, 0.03, 0.04]), np.eye(4))
 WEIGHTS = np.array([0.5, 0.3, 0.2, 0.0])
@@ -67,3 +67,11 @@ def test_holdings_set_aside_rescale_the_rest():
     held = {"A": AssetRule(current_weight=0.4), "Z": AssetRule(current_weight=0.2)}
     limits = resolve_limits(MARKET, Mandate(assets=held, unknown_holdings="set-aside"))
     assert limits.trading.current.tolist() == [0.5, 0, 0, 0] and limits.trading.sold_outside == 0
+
+
+@pytest.mark.parametrize(("total", "stopped"), [(0.6, True), (0.8, False)])
+def test_a_position_at_the_threshold_binds_if_it_could_not_be_large(total, stopped):
+    market = Market(tuple("ABCD"), np.zeros(4), np.eye(4))
+    limits = resolve_limits(market, Mandate(concentration=Concentration(0.2, total)))
+    found = binding_limits(limits, np.array([0.5, 0.2, 0.15, 0.15]))
+    assert [each.assets for each in found] == [("B",)] * stopped

@@ -4,13 +4,14 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from portsel_gui import Choice, Mandate, Schedule, SolverSettings, run_backtest
+from portsel_gui import AssetRule, Choice, Mandate, Schedule, SolverSettings, run_backtest
 from portsel_gui.engine.backtest import statistics
 from portsel_gui.loading import estimate_market
 from portsel_gui.model.project import Project
 from portsel_gui.ui.controllers import realising
 from portsel_gui.ui.panels.figures import Figures
 from portsel_gui.ui.report import backtest_page
+from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.runtime.worker import Worker
 from portsel_gui.ui.state.backtest_rule import selected_rule
 from portsel_gui.ui.state.document import Change, Source
@@ -149,6 +150,20 @@ def test_with_costs_the_selected_rule_comes_first_and_shows_its_progress(
     wait_until(lambda: document.realised and document.realised.points)
     assert {"Realised: testing… 50%", "Realised: testing… 100%"} & {text for _, text in seen}
     assert any(each and each.selected and not each.points for each, _ in seen)
+
+
+def test_a_rebalance_that_is_tested_from_cash_says_so(unasked, new_window):
+    window = start(new_window)
+    document, note = window.document, window.findChild(Figures).realised_note
+    held = {name: AssetRule(current_weight=0.5) for name in document.market.names[:2]}
+    document.edit_mandate(assets=held, max_trades=2)
+    for from_cash, text in ((True, "Realised from cash, "), (False, "Realised, ")):
+        document.set_schedule(Schedule(50, 25, from_cash=from_cash))
+        wait_until(lambda text=text: note.text().startswith(text))
+        assert ("from cash" in Report.of(document).realised_basis()) == from_cash
+    document.edit_mandate(max_weight=0.1)
+    wait_until(lambda: document.problem)
+    assert note.text() == "Realised: after the next run"
 
 
 def test_too_little_history_is_said(unasked, new_window):

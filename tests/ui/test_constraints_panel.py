@@ -5,11 +5,20 @@ import pytest
 from portsel_gui.model.check import broken_limits
 from portsel_gui.model.holdings.positions import with_weights
 from portsel_gui.model.mandate import AssetRule, Concentration, GroupLimit, Mandate, ScoreLimit
+from portsel_gui.model.ucits import concentration_name
 from portsel_gui.projects import read_project
 from portsel_gui.ui.state.limit_entries import ENTRIES
 from portsel_gui.ui.state.rule_edits import same_limits
 from portsel_gui.ui.state.starting_points import STARTING_POINTS
-from tests.ui.driving import click, edit_cell, settle, type_into, wait_until
+from tests.ui.driving import (
+    click,
+    edit_cell,
+    open_file,
+    settle,
+    type_into,
+    wait_until,
+    write_prices,
+)
 
 UCITS = "UCITS 5/10/40 rule"
 
@@ -102,6 +111,31 @@ def test_a_starting_point_solves_and_is_one_undo_step(window, panel, point):
     assert_solved(window)
     document.undo()
     assert document.mandate == before
+
+
+def test_a_starting_point_says_what_became_of_the_limits_until_the_next_edit(window, panel):
+    window.document.edit_mandate(max_assets=10, min_weight=0.005, max_weight=0.25)
+    offered(panel.start_menu)["Index tracker"].trigger()
+    settle(window)
+    said = "Index tracker changed Most holdings from 10 to 20, and removed Largest position."
+    assert panel.changes.isVisible() and panel.changes.text() == said
+    window.document.undo()
+    assert not panel.changes.isVisible()
+
+
+def test_a_light_rebalance_leaves_a_ucits_fund_one(window, panel):
+    window.solving.set_follows(False)
+    hold_eight(window.document)
+    for title in ("UCITS fund", "Light rebalance"):
+        offered(panel.start_menu)[title].trigger()
+    assert concentration_name(window.document.mandate) == UCITS
+
+
+def test_other_data_says_what_did_not_come_along(window, panel, answers, tmp_path):
+    hold_eight(window.document)
+    window.document.edit_mandate(max_trades=5)
+    open_file(window, answers, write_prices(tmp_path / "other.csv", list("ABCDEFGH")))
+    assert panel.changes.text() == "The new data removed Most trades and the current holdings."
 
 
 def test_held_cash_may_stay(window, panel):

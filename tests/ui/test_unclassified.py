@@ -10,6 +10,7 @@ from portsel_gui.model.limits import resolve_limits
 from portsel_gui.model.mandate import AssetRule, GroupLimit, Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.portfolio import Portfolio
+from portsel_gui.ui.dialogs.export import ExportDialog
 from portsel_gui.ui.report.content import Report
 from portsel_gui.ui.report.pages import report_pdf
 from portsel_gui.ui.state.shown_weights import adding_up, shown_weights
@@ -55,6 +56,24 @@ def test_one_click_limits_them_in_newer_data_too(capped, answers, tmp_path, answ
     capped.open_paths([write_prices(tmp_path / "new.csv", [*NAMES[:6], *"UVWXYZ"], seed=1)])
     settle(capped)
     assert most_unclassified(capped.document) == pytest.approx(most)
+
+
+def test_the_cap_on_each_group_is_the_one_on_offer(capped):
+    groups = (*capped.document.mandate.groups, GroupLimit("sector", "*", max_weight=0.22))
+    capped.document.edit_mandate(groups=groups)
+    settle(capped)
+    assert capped.centre.unclassified.buttons[0].text() == "Cap them at 22%"
+
+
+def test_the_export_dialog_warns_of_what_is_exported(capped):
+    held = {name: AssetRule(current_weight=1 / 7) for name in NAMES[2:9]}
+    capped.document.edit_mandate(assets=held, max_trades=2)
+    settle(capped)
+    capped.document.select([0])
+    dialog = ExportDialog(capped, capped.document, "selected")
+    assert "of this portfolio" in dialog.warnings.text() and "every digit" in dialog.warnings.text()
+    dialog.frontier.setChecked(True)
+    assert dialog.warnings.text().startswith("Up to") and "digit" not in dialog.warnings.text()
 
 
 def test_a_cap_on_them_is_harmless_when_every_asset_has_a_group(capped):

@@ -34,8 +34,7 @@ _AHEAD_CELLS = 50_000_000  # of the covariances that may be held at once: 400 MB
 
 
 def depends_on_holdings(mandate: Mandate) -> bool:
-    caps = mandate.max_turnover is not None or mandate.max_trades is not None
-    return bool(mandate.has_costs or caps or mandate.min_trade)
+    return mandate.has_costs or mandate.limits_trading
 
 
 @dataclass(eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from portsel_gui.model.arrays import Floats
-from portsel_gui.model.limits.base import WEIGHT_SLACK, Limit, ValueLimit
+from portsel_gui.model.limits.base import AT_LIMIT, WEIGHT_SLACK, Binding, Limit, ValueLimit
 from portsel_gui.model.limits.constraints import Constraints
 from portsel_gui.model.mandate import Concentration, Mandate
 from portsel_gui.model.market import Market
@@ -51,6 +51,15 @@ class MaxConcentration(ValueLimit):
     def fault(self, weights: Floats) -> str:
         total, cap = percent(float(self.total(weights))), percent(self.value)
         return f"positions over {percent(self.threshold)} add up to {total}, over {cap}"
+
+    def binding(self, weights: Floats) -> list[Binding]:
+        """A position at the threshold cannot grow unless the total has room for all of it."""
+        found = super().binding(weights)
+        stopped = self.names(np.abs(weights - self.threshold) <= AT_LIMIT)
+        if stopped and self.slack(weights) < self.threshold + AT_LIMIT:
+            rule = f"Held at {percent(self.threshold)} by the cap on large positions"
+            found.append(Binding(rule, tuple(stopped)))
+        return found
 
     def constrain(self, constraints: Constraints) -> None:
         constraints.concentration = Concentration(self.threshold, self.value)

@@ -33,6 +33,7 @@ from portsel_gui.ui.runtime import preferences
 from portsel_gui.ui.state import carry_over
 from portsel_gui.ui.state.controls import with_controls
 from portsel_gui.ui.state.document import Change, Document, Source
+from portsel_gui.ui.state.limit_changes import limit_changes
 from portsel_gui.ui.state.snapshots import project_of, restore
 from portsel_gui.ui.style import theme
 from portsel_gui.ui.widgets.drops import local_paths
@@ -211,7 +212,10 @@ class Opening:
         if (not afresh and self._all_carries_to(market)) or self.saving.may_discard():
             fresh = Project(source.dataset, mandate=carry_over.first_mandate(market))
             project = fresh if afresh else self._carried_project(fresh, market)
+            before = self.document.mandate
             self.start_work(project, market, source)
+            if not afresh:
+                self.document.note_on_limits(limit_changes("The new data", before, project.mandate))
             self.saving.settle(None, modified=_has_own_work(project, source, market))
             if len(origin) == 1:
                 preferences.add_recent_file(origin[0])

@@ -19,6 +19,7 @@ from portsel_gui.model.wording import count
 from portsel_gui.ui.runtime.worker import Urgency, Worker, any_job_running
 from portsel_gui.ui.state.backtest_rule import frontier_rule, on_schedule, same_rule, selected_rule
 from portsel_gui.ui.state.document import Change, Document
+from portsel_gui.ui.state.rule_edits import has_holdings
 
 if TYPE_CHECKING:
     from portsel_gui.engine.backtest.run import Resumable
@@ -95,6 +96,11 @@ class Realising(QObject):
         return rule.settings.choice, rule.position
 
     def _shown(self) -> Realised | None:
+        mandate, known = self.document.mandate, self._known()
+        ignored = self.document.schedule.from_cash and has_holdings(mandate)
+        return known and replace(known, from_cash=ignored and mandate.limits_trading)
+
+    def _known(self) -> Realised | None:
         found = self._rules.get(self._selected_key())
         if isinstance(found, Backtest):
             shown = self._frontier or Realised((), None, found.span, _method(found))

@@ -56,7 +56,7 @@ class RuleTables:
                 attachment = replace(attachment, mandate=attachment.mandate_for(market))
             return attachment, assets_outcome(attachment, reading)
 
-        self._preview(path, parent, "sectors or asset rules", ASSETS, read)
+        self._preview(path, parent, "sectors, scores or asset rules", ASSETS, read)
 
     def load_groups(self, path: Path | None = None, parent: QWidget | None = None) -> None:
         from portsel_gui.files.tables.group_table import read_group_table

@@ -49,6 +49,7 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         assert document.result is not None
         self.setWindowTitle("Export portfolios")
+        self._result, self._selected = document.result, document.selected_points
         self._single = len(document.selection) == 1
         self._make_controls(len(document.selection), len(document.result.frontier.portfolios))
         self._units, self.about = document.units, label(role="muted", wrap=True)
@@ -60,10 +61,8 @@ class ExportDialog(QDialog):
         buttons.rejected.connect(self.reject)
         fields = form(("Format", self.format), ("Layout", self.rows), ("Weights", self.rounding))
         parts = (self.selected, self.frontier, fields, self.regional, self.about)
-        held = (each.holdings for each in document.result.frontier.portfolios.values())
-        uncapped = uncapped_holdings(document.result.mandate, held)
-        warnings = [label(str(each), "warning", True) for each in uncapped]
-        self.setLayout(column(*parts, *warnings, stale, buttons, spacing=10, margin=16))
+        self.warnings = label(role="warning", wrap=True)
+        self.setLayout(column(*parts, self.warnings, stale, buttons, spacing=10, margin=16))
         stale.setVisible(document.stale)
         self.setMinimumWidth(460)
         self.selected.toggled.connect(self._suggest_layout)
@@ -73,6 +72,10 @@ class ExportDialog(QDialog):
         self._suggest_layout()
         self.format.currentIndexChanged.connect(self._follow_format)
         self._follow_format()
+        self.selected.toggled.connect(self._warn)
+        for box in (self.format, self.rounding):
+            box.currentIndexChanged.connect(self._warn)
+        self._warn()
 
     def _make_controls(self, selected: int, found: int) -> None:
         self.selected = QRadioButton(
@@ -90,7 +93,8 @@ class ExportDialog(QDialog):
             self.rounding,
             "Weights",
             "Rounded weights still add up to 100% and keep every limit. Where they must reach "
-            "the target return too, they may be a few steps from those on screen.",
+            "the target return too, they may be a few steps from those on screen. Weights "
+            "that would miss a limit when rounded as on screen keep every digit.",
         )
         self.regional = QCheckBox(
             f"Write numbers as my region does (0{QLocale().decimalPoint()}25)"
@@ -110,6 +114,19 @@ class ExportDialog(QDialog):
             self.regional.isChecked(),
             list(_FORMATS)[self.format.currentIndex()],
         )
+
+    def _warn(self) -> None:
+        """Of the portfolios that are chosen."""
+        result, choice = self._result, self.choice()
+        points = self._selected if choice.scope == "selected" else result.frontier.points
+        found = [point.portfolio for point in points if point.portfolio]
+        lines = list(map(str, uncapped_holdings(result.mandate, (x.holdings for x in found))))
+        as_shown = choice.format in ("screen", "workbook") and choice.decimals == SHOWN_DECIMALS
+        if as_shown and len(found) == 1 and not result.shown(found[0]).within_limits:
+            lines.append("Rounded, these weights would miss a limit, so they keep every digit.")
+        self.warnings.setText("\n".join(lines))
+        self.warnings.setVisible(bool(lines))
+        self.adjustSize()
 
     def _suggest_layout(self) -> None:
         single = self._single and self.selected.isChecked()

@@ -14,7 +14,12 @@ _TIP = (
 _LEAST = 0.01
 
 
-class CapitalField(NumberField):
+class MoneyField(NumberField):
+    def _text(self, value: float) -> str:
+        return money_text(value)
+
+
+class CapitalField(MoneyField):
     def __init__(self, document: Document) -> None:
         super().__init__("Capital", _TIP, low=_LEAST, step=1e4, empty="an amount")
         self._document = document
@@ -22,9 +27,6 @@ class CapitalField(NumberField):
         self.changed.connect(self._apply)
         document.subscribe(Change.MANDATE | Change.MARKET | Change.TRADES, self._show_capital)
         self._show_capital()
-
-    def _text(self, value: float) -> str:
-        return money_text(value)
 
     def _valuation(self) -> Valuation | None:
         market = self._document.market

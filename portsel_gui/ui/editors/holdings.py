@@ -22,14 +22,13 @@ from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
 from portsel_gui.model.wording import count
 from portsel_gui.ui.controllers.rule_tables import RuleTables
-from portsel_gui.ui.editors.capital_field import CapitalField
+from portsel_gui.ui.editors.capital_field import CapitalField, MoneyField
 from portsel_gui.ui.editors.rules import RulesDialog, typed_weight
-from portsel_gui.ui.state.document import Document
+from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.state.rule_edits import in_money, keeping_cash, with_held_weight
 from portsel_gui.ui.state.units import percent_text
 from portsel_gui.ui.text.trade_text import money_text, price_text, shares_text
 from portsel_gui.ui.widgets.basics import STRETCH, button, column, describe, label, row
-from portsel_gui.ui.widgets.fields import NumberField
 from portsel_gui.ui.widgets.number_parser import typed_number
 from portsel_gui.ui.widgets.table import Column
 
@@ -42,7 +41,11 @@ _VALUE = Column("Value", money_text, "Shares times price.", editable=True)
 _WEIGHT = Column("Current weight", percent_text, "Of the capital.", editable=True)
 _PRICE = Column("Price", price_text, "Set your own in Rules per asset.")
 _COLUMNS = (Column("Asset"), _SHARES, _PRICE, _VALUE, _WEIGHT, Column("Note"))
-_SOURCES = {"user": "your own price", "statement": "holdings' price", "data": "data's price"}
+_SOURCES = {
+    "user": "price you set",
+    "statement": "price from your file",
+    "data": "last market price",
+}
 _UNKNOWN = {
     "refuse": "Not decided: do not solve yet",
     "sell": "Sell them (counts in turnover and costs)",
@@ -62,7 +65,7 @@ class HoldingsDialog(RulesDialog):
             button("All cash", lambda: self._replace({}), "Empties the portfolio.")
         )
         self.capital = CapitalField(document)
-        self.cash = NumberField("Cash", "Money that is not invested.", low=0, step=1e3, empty="")
+        self.cash = MoneyField("Cash", "Money that is not invested.", low=0, step=1e3, empty="")
         self.cash.setFixedWidth(self.capital.width())
         self.cash.changed.connect(self._set_cash)
         self.total, self.unknown_caption = label(wrap=True), label(role="warning", wrap=True)
@@ -77,6 +80,8 @@ class HoldingsDialog(RulesDialog):
         money = row(label("Cash"), self.cash, label("Capital"), self.capital, STRETCH)
         money.addWidget(self.keep_cash)
         self.below_table.addLayout(column(money, self.total, self.unknown_caption, self.unknown))
+        self._has_outside = False
+        document.subscribe(Change.STATE, self._show_unknown)
         self.resize(780, 560)
 
     def fill(self, market: Market, mandate: Mandate) -> None:
@@ -101,8 +106,14 @@ class HoldingsDialog(RulesDialog):
             f"{percent_text(sum(outside.values()))} of the portfolio."
         )
         self.unknown.setCurrentIndex(list(_UNKNOWN).index(mandate.unknown_holdings))
+        self._has_outside = bool(outside)
+        self._show_unknown()
+
+    def _show_unknown(self) -> None:
+        """Not while the notice below asks the same question."""
+        asked = self.document.problem and self.document.mandate.unknown_holdings == "refuse"
         for widget in (self.unknown_caption, self.unknown):
-            widget.setVisible(bool(outside))
+            widget.setVisible(self._has_outside and not asked)
 
     def edited(self, mandate: Mandate, row: int, column: int, text: str) -> Mandate:
         name, document = self.table.source.rows[row][0], self.document

@@ -16,7 +16,7 @@ from portsel_gui.ui.editors.problem_notice import ProblemNotice
 from portsel_gui.ui.runtime.guard import guarded
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.widgets.basics import (
-    STRETCH,
+    ElidedLabel,
     button,
     column,
     label,
@@ -31,6 +31,8 @@ from portsel_gui.ui.widgets.sheet import Sheet
 from portsel_gui.ui.widgets.table_model import Edit
 
 Loader = Callable[[Path | None, QWidget], object]
+
+_FILLING = "Ctrl+Enter fills all the selected cells."
 
 
 class RulesDialog(QDialog):
@@ -52,7 +54,10 @@ class RulesDialog(QDialog):
         self.load = button(
             "Load from a table…", lambda: load(None, self), "A CSV file or a workbook."
         )
-        self.footer = row(self.load, STRETCH, button("Close", self.accept))
+        self.footer = row(
+            self.load, hint := ElidedLabel(_FILLING, "muted"), button("Close", self.accept)
+        )
+        self.footer.setStretchFactor(hint, 1)
         self.below_table = column()
         notices = (self.below_table, self.refusal, ProblemNotice(document))
         parts = (label(explanation, "muted", wrap=True), self.tools, self.table, *notices)

@@ -24,8 +24,8 @@ _EMPTY = (
 )
 _COLUMNS = (
     Column("Score"),
-    Column("Lowest", str, "The lowest of any asset."),
-    Column("Highest", str, "The highest of any asset."),
+    Column("Lowest asset", str, "The lowest of any asset."),
+    Column("Highest asset", str, "The highest of any asset."),
     Column("Missing", str, "How many assets have no figure."),
     Column("Selected portfolio", str, "Its weighted average; unknown if a holding has no figure."),
     Column("Lowest average", str, editable=True),
@@ -60,7 +60,7 @@ class ScoreLimitsDialog(RulesDialog):
         rule = row(label("An asset with no score"), self.missing, STRETCH)
         self.below_table.addLayout(column(rule, self.assumed))
         document.subscribe(Change.SELECTION | Change.RESULT, self._show_selection)
-        self.resize(780, 420)
+        self.resize(860, 420)
 
     def fill(self, market: Market, mandate: Mandate) -> None:
         self.table.set_rows([self._row(market, mandate, name) for name in mandate.scores], _COLUMNS)

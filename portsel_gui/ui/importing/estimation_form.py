@@ -12,7 +12,7 @@ from portsel_gui.ui.widgets.fields import IntegerField, NumberField, PercentFiel
 _BOXES = {
     "resample": ("Period", "Weekly returns suit assets that trade in different time zones."),
     "period_dates": (
-        "A Sunday or 1st",
+        "Each date",
         "Some sources date a week or month by its first day, and others by its last.",
     ),
     "gaps": ("Short histories", "For late listings and gaps. Nothing is ever filled in."),

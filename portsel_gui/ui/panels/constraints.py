@@ -8,9 +8,8 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton
 
 from portsel_gui.model.holdings.positions import current_weights
 from portsel_gui.model.score_columns import missing_score_notes
-from portsel_gui.model.wording import count, listing
+from portsel_gui.model.wording import count
 from portsel_gui.ui.controllers.rule_tables import RuleTables
-from portsel_gui.ui.dialogs.messages import say_done
 from portsel_gui.ui.editors.asset_rules import AssetRulesDialog
 from portsel_gui.ui.editors.group_limits import GroupLimitsDialog
 from portsel_gui.ui.editors.holdings import HoldingsDialog
@@ -18,7 +17,8 @@ from portsel_gui.ui.editors.rules import RulesDialog
 from portsel_gui.ui.editors.score_limits import ScoreLimitsDialog
 from portsel_gui.ui.panels.limit_rows import LimitRows
 from portsel_gui.ui.state.document import Change, Document
-from portsel_gui.ui.state.limit_entries import ENTRIES, removed_limits
+from portsel_gui.ui.state.limit_changes import limit_changes
+from portsel_gui.ui.state.limit_entries import ENTRIES
 from portsel_gui.ui.state.starting_points import STARTING_POINTS, StartingPoint
 from portsel_gui.ui.widgets.basics import button, column, label, plain_tip, row
 from portsel_gui.ui.widgets.drops import DropTarget
@@ -49,7 +49,7 @@ class ConstraintsPanel(Section):
         }
         self.fields = {k: v for rows in self.rows.values() for k, v in rows.fields.items()}
         self.sliders = {k: v for rows in self.rows.values() for k, v in rows.sliders.items()}
-        self.assumed = label(role="warning", wrap=True)
+        self.changes, self.assumed = (label(role="warning", wrap=True) for _ in range(2))
         self.add_menu, self.start_menu = QMenu(self), QMenu(self)
         self.add_menu.aboutToShow.connect(self._list_limits)
         self.start_menu.aboutToShow.connect(self._list_starting_points)
@@ -61,7 +61,7 @@ class ConstraintsPanel(Section):
             self.holdings,
             spacing=4,
         )
-        self.body.setLayout(column(buttons, grid, self.assumed, spacing=4))
+        self.body.setLayout(column(buttons, self.changes, grid, self.assumed, spacing=4))
         DropTarget(self, tables.load_dropped)
         document.subscribe(Change.MARKET, self._fit_market)
         document.subscribe(Change.MANDATE, self._show_mandate)
@@ -83,13 +83,9 @@ class ConstraintsPanel(Section):
     def start_from(self, point: StartingPoint) -> None:
         document = self.document
         assert document.market is not None
-        mandate = point.apply(document.market, document.mandate)
-        gone = removed_limits(document.mandate, mandate)
-        document.set_mandate(mandate, point.choice)
-        removed = f" Removed: {listing(gone)}." if gone else ""
-        say_done(
-            self.window(), f"{point.title}: {point.tip}{removed} Undo brings your limits back."
-        )
+        before = document.mandate
+        document.set_mandate(point.apply(document.market, before), point.choice)
+        document.note_on_limits(limit_changes(point.title, before, document.mandate))
 
     def _open(self, editor: str) -> RulesDialog:
         if editor not in self._dialogs:
@@ -148,6 +144,8 @@ class ConstraintsPanel(Section):
         self._show_summary()
 
     def _show_summary(self) -> None:
+        self.changes.setText(self.document.limits_note)
+        self.changes.setVisible(bool(self.document.limits_note))
         used = sum(entry.in_use(self.document.mandate) for entry in ENTRIES)
         unmet = self.document.problem is not None
         self.set_summary(

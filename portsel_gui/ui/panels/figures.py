@@ -44,10 +44,9 @@ class Figures(QFrame):
         for place, value in enumerate(self.realised):
             grid.addWidget(value, line + 1, place)
         self.setLayout(column(grid, margin=10))
-        document.subscribe(
-            Change.REALISED | Change.SELECTION | Change.UNITS | Change.INPUTS, self._show_realised
-        )
-        document.subscribe(Change.SELECTION | Change.UNITS | Change.STATE, self._show)
+        shown = Change.SELECTION | Change.UNITS | Change.STATE
+        document.subscribe(shown | Change.REALISED | Change.INPUTS, self._show_realised)
+        document.subscribe(shown, self._show)
         document.subscribe(Change.INPUTS | Change.PROGRESS, self._show_staleness)
         self._show()
         self._show_realised()
@@ -106,7 +105,7 @@ class Figures(QFrame):
             for value in self.realised:
                 value.setText(MISSING)
         if realised and outcome:
-            note = f"Realised, {realised.span}:"
+            note = f"Realised{' from cash' * realised.from_cash}, {realised.span}:"
             texts = realised_texts(units, outcome)
             for value, text, figure in zip(self.realised, texts, headline(units.risk), strict=True):
                 value.setText(text)

@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 
 from portsel_gui.model.groups import UNCLASSIFIED, uncapped_holdings
+from portsel_gui.model.mandate import EACH_GROUP
 from portsel_gui.model.wording import count, percent
 from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.state.rule_edits import with_group_limit
@@ -32,12 +33,13 @@ class UnclassifiedNotice(Notice):
             self.say(text, "warning", answers)
 
     def _answers(self, columns: list[str]) -> list[Answer]:
-        """The cap on offer is the commonest among the other groups; of several, the tightest."""
+        """The cap on offer is that on each group, or else the commonest; of several, the least."""
         limits = [limit for limit in self.document.mandate.groups if limit.column in columns]
         if not limits:
             return []
-        weights = Counter(sorted(limit.max_weight for limit in limits if limit.max_weight))
-        counts = Counter(sorted(limit.max_assets for limit in limits if limit.max_assets))
+        each = [x for x in limits if x.group == EACH_GROUP and (x.max_weight or x.max_assets)]
+        weights = Counter(sorted(x.max_weight for x in each or limits if x.max_weight))
+        counts = Counter(sorted(x.max_assets for x in each or limits if x.max_assets))
         cap = partial(self._cap, {limit.column for limit in limits})
         answers: list[Answer] = []
         if weights:

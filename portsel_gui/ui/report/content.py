@@ -109,7 +109,8 @@ class Report:
         if realised.selected is None:
             return realised.message or "No realised figures were ready: these are all estimates."
         costs = f", {cost_basis([realised.backtest])}" if realised.backtest else ""
-        return f"Realised: what its rule earned on unseen data, {realised.span}{costs}."
+        start = " It started from cash, not from the current holdings." * realised.from_cash
+        return f"Realised: what its rule earned on unseen data, {realised.span}{costs}.{start}"
 
     def proof(self) -> str:
         return (
@@ -138,7 +139,10 @@ class Report:
         return [*lines, *(f"Warning: {without_hints(fold.text)}" for fold in fold_notes(relevant))]
 
     def estimates(self) -> list[str]:
-        return [without_hints(note.text) for note in self.result.market.notes if not note.warning]
+        """Without the notes on single assets that it does not hold."""
+        about = {None, *self.portfolio.names}
+        notes = (note for note in self.result.market.notes if not note.warning)
+        return [without_hints(note.text) for note in notes if note.asset in about]
 
     def assumptions(self) -> list[str]:
         units, mandate, settings = self.units, self.result.mandate, self.result.settings

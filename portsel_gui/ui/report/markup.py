@@ -51,7 +51,7 @@ def _text(text: str) -> str:
 
 def _narrow_headed(listing: Listing) -> Listing:
     first, *names = listing.headings
-    return Listing((first, *map(wrapped_heading, names)), listing.rows)
+    return Listing((first, *(wrapped_heading(name, 5) for name in names)), listing.rows)
 
 
 def _side_by_side(cells: Sequence[str]) -> str:

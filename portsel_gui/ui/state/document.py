@@ -126,6 +126,11 @@ class Document(DocumentState):
             self.updating, self.problem = updating, problem
             self._tell(Change.STATE)
 
+    def note_on_limits(self, text: str) -> None:
+        """It stands until the limits change again."""
+        self.limits_note = text
+        self._tell(Change.STATE)
+
     def set_live(self, snapshot: Result | None, active: int | None = None) -> None:
         self.live, self.active = snapshot, active
         self._tell(Change.PROGRESS)
@@ -224,7 +229,7 @@ class Document(DocumentState):
         changes = Change.MARKET | Change.UNITS
         if not (source and self.source and source.dataset is self.source.dataset):
             self.backtests, changes = (), changes | Change.BACKTESTS
-        self.source, self._before_edit = source, None
+        self.source, self._before_edit, self.limits_note = source, None, ""
         if old and market:
             periods = (old.periods_per_year, market.periods_per_year)
             self.choice = self.choice.at_frequency(*periods, self.mandate.risk)
@@ -235,6 +240,8 @@ class Document(DocumentState):
 
     def _take_mandate(self, mandate: Mandate) -> Change:
         changes = Change.MANDATE if mandate != self.mandate else Change(0)
+        if changes:
+            self.limits_note = ""
         if (mandate.risk_free, mandate.risk) != (self.risk_free, self.mandate.risk):
             changes |= Change.UNITS
         self.mandate, result = mandate, self.result

@@ -38,6 +38,7 @@ class DocumentState:
         self.automatic = False  # the present result came of no action of the user's
         self.updating = False  # a run on the present inputs is under way, or about to be
         self.problem: PortselError | None = None  # why the present inputs cannot be solved
+        self.limits_note = ""  # what the last step did to the limits, beyond what was asked
 
     @property
     def risk_free(self) -> float:

@@ -292,7 +292,3 @@ def without_limits(mandate: Mandate) -> Mandate:
     for entry in ENTRIES:
         mandate = entry.removed(mandate)
     return mandate
-
-
-def removed_limits(before: Mandate, after: Mandate) -> list[str]:
-    return [entry.title for entry in ENTRIES if entry.in_use(before) and not entry.in_use(after)]

@@ -44,14 +44,18 @@ def _tracker(_: Market, mandate: Mandate) -> Mandate:
 
 
 def _light_rebalance(market: Market, mandate: Mandate) -> Mandate:
-    """A few trades could not mend every position, so limits widen to take in what is held."""
+    """A few trades could not mend every position, so limits widen to take in what is held.
+
+    The largest position stays under the UCITS rule, which is no fund's to loosen.
+    """
     held = current_weights(market, mandate)
     weights = [weight for name, weight in held.items() if name in market.position]
+    largest = max(mandate.max_weight, min(math.ceil(100 * max(weights)) / 100, 1.0))
     return replace(
         keeping_cash(market, mandate),
         max_assets=mandate.max_assets and max(mandate.max_assets, len(weights)),
         min_weight=min(mandate.min_weight, math.floor(1000 * min(weights)) / 1000),
-        max_weight=max(mandate.max_weight, min(math.ceil(100 * max(weights)) / 100, 1.0)),
+        max_weight=mandate.max_weight if mandate.concentration else largest,
         max_trades=5 + (len(held) - len(weights)) * (mandate.unknown_holdings != "set-aside"),
         min_trade=0.01,
         max_turnover=0.15,

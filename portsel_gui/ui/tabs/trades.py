@@ -19,7 +19,7 @@ from portsel_gui.ui.state.document import Change, Document
 from portsel_gui.ui.state.rule_edits import has_holdings
 from portsel_gui.ui.tabs.analysis_view import AnalysisView, Work
 from portsel_gui.ui.text.export_tables import trades_sheet
-from portsel_gui.ui.text.trade_text import Figure, trade_figures, trade_table
+from portsel_gui.ui.text.trade_text import Figure, money_text, trade_figures, trade_table
 from portsel_gui.ui.widgets.basics import STRETCH, ElidedLabel, button, column, label, row
 from portsel_gui.ui.widgets.fields import NumberField
 from portsel_gui.ui.widgets.notes import Notes
@@ -99,7 +99,10 @@ class TradesTab(AnalysisView):
             map(str, uncapped_holdings(self.document.mandate, [answer.wanted.holdings]))
         )
         self.warning.set_lines([with_controls(x) for x in answer.warnings if x not in said_above])
-        self.notes.set_lines([*answer.notes, answer.verdict if answer.capital else _NO_CAPITAL])
+        notes = [*answer.notes, answer.verdict if answer.capital else _NO_CAPITAL]
+        if answer.capital and any(trade.action == "set aside" for trade in answer.trades):
+            notes.insert(0, f"Weights are shares of the {money_text(answer.capital)} managed.")
+        self.notes.set_lines(notes)
 
     def export(self) -> None:
         if (plan := self.plan) is not None:

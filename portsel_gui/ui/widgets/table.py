@@ -169,7 +169,7 @@ class Table(QTableView):
         return max(least, _NARROWEST_TEXT)
 
     def _fit_columns(self) -> None:
-        """Ornaments, then a lone column of names, give way before the table scrolls sideways."""
+        """Ornaments, then one column of names, give way before the table scrolls sideways."""
         widths, columns = list(self._wanted), self.source.columns
         if len(widths) != len(columns):  # a change of columns resizes before they are measured
             return
@@ -181,7 +181,7 @@ class Table(QTableView):
         self._narrowed = None
         if spare >= 0:
             widths = [width + spare // len(widths) for width in widths]
-        elif sum(gives) == max(gives) > 0:
+        elif max(gives) >= -spare or sum(gives) == max(gives) > 0:
             self._narrowed = gives.index(max(gives))
             widths[self._narrowed] -= min(max(gives), -spare)
         else:

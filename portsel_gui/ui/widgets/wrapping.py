@@ -4,15 +4,15 @@ import textwrap
 
 from PySide6.QtGui import QFontMetrics
 
-_SHAPES = ((2, range(9, 14)), (3, range(11, 17)))  # lines, and the letters to try on each
+_SHORT_LINES, _LONG_LINES = range(9, 14), range(11, 17)  # the letters to try on each
 
 
-def wrapped_heading(name: str) -> str:
-    """As narrow as two short lines allow, or else three. Only a name too long for those is cut."""
-    for most_lines, widths in _SHAPES:
+def wrapped_heading(name: str, tallest: int = 3) -> str:
+    """As narrow as two short lines allow, or else `tallest`. A name too long for those is cut."""
+    for most_lines, widths in ((2, _SHORT_LINES), (tallest, _LONG_LINES)):
         for letters in widths:
             lines = textwrap.wrap(name, letters, break_long_words=False, break_on_hyphens=False)
-            if len(lines) <= most_lines and max(map(len, lines), default=0) <= _SHAPES[-1][1][-1]:
+            if len(lines) <= most_lines and max(map(len, lines), default=0) <= _LONG_LINES[-1]:
                 return "\n".join(lines)
     lines = textwrap.wrap(name, letters)
     if len(lines) > most_lines:  # long names often differ only at the end

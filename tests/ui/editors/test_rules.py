@@ -66,7 +66,7 @@ def test_tables_load_and_report_unmatched_names(window, answers, choose_file, tm
     choose_file(tmp_path / "styles.csv")
     said = []
     answers.expect(lambda dialog: (said.extend(dialog.notes.notes), click(dialog, "Load")))
-    window.menus.actions["Load sectors or asset rules"].trigger()
+    window.menus.actions["Load sectors, scores or asset rules"].trigger()
     assert any(note.warning and "Nobody" in note.text for note in said)
     answers.expect("Group limits", "OK")
     drop(window.inputs.constraints, tmp_path / "groups.csv")
