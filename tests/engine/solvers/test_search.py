@@ -15,7 +15,7 @@ from portsel_gui import (
 )
 from portsel_gui.model.check import broken_limits
 from portsel_gui.model.limits import resolve_limits
-from portsel_gui.model.mandate import AssetRule
+from portsel_gui.model.mandate import AssetRule, Concentration, ScoreLimit
 from tests.benchmarks.cases import load_case
 from tests.engine.mandates import (
     AWKWARD,
@@ -159,3 +159,24 @@ def test_reaches_the_best_known_answers(shared, name):
     for seed in range(2):
         frontier = solve_frontier(case.market, case.mandate, case.on(1, seed=seed))
         assert case.reached(frontier).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_few_trades_under_several_rules_leave_a_proof_nothing_to_improve(seed):
+    rng = np.random.default_rng(seed)
+    market = random_market(rng, 40)
+    held = zip(market.names, rng.dirichlet(np.full(20, 20)).tolist(), strict=False)
+    mandate = replace(
+        Mandate(22, min_weight=0.01, max_weight=0.1, concentration=Concentration(), max_cash=0.1),
+        assets={name: AssetRule(current_weight=weight) for name, weight in held},
+        max_trades=12,
+        min_trade=0.01,
+        scores={"esg": dict(zip(market.names, rng.uniform(20, 90, 40), strict=True))},
+        score_limits=(ScoreLimit("esg", 62),),
+    )
+    found = solve_frontier(market, mandate, SolverSettings(points=5))
+    for point, proved in zip(
+        found.points, prove_frontier(market, mandate, found, 60).points, strict=True
+    ):
+        assert proved.status == "optimal"
+        assert point.portfolio.risk == pytest.approx(proved.portfolio.risk, rel=1e-6)

@@ -26,6 +26,11 @@ from portsel_gui.model.frontier import is_proved, relative_gap
 _BLOCKS = 12
 _FULL_FRONTIER = 100  # targets; fewer have fewer sets to share, so each is searched for longer
 _POLISH_NODES = 140
+_DEEP_POLISH, _DEEPEST = (
+    10,
+    4,
+)  # times as many nodes, and the most that few targets multiply that by
+_PLAIN_ROWS = 2  # the return and the budget
 _KNAPSACK_EFFORT = 12
 _LITTLE_ROOM = 0.15  # the widths of a set's ranges, as a share of its maximums
 _LARGE_SET = 50  # past this many holdings, moves cost more and each matters less
@@ -53,6 +58,8 @@ class FrontierSearch:
         self._local = threading.local()
         self._round = 0
         self._effort = run.settings.effort * math.sqrt(max(_FULL_FRONTIER / (len(indices) or 1), 1))
+        # The few trades that also meet a further row lie many moves apart, but their tree is small.
+        self._polishes_deeply = self._options.anchored and len(self._options.floor) > _PLAIN_ROWS
 
     def search(self) -> None:
         run, pool, rows = self._run, self._pool, self._rows
@@ -139,7 +146,7 @@ class FrontierSearch:
 
     def _polish_where_constrained(self) -> None:
         pool = self._pool
-        wanted = self._unproved() & (pool.constrained != 0)
+        wanted = self._unproved() & ((pool.constrained != 0) | self._polishes_deeply)
         best = pool.variances.reshape(-1, pool.copies).argmin(axis=1)
         rows = [row for row in (best + self._rows[:: pool.copies]).tolist() if wanted[row]]
         self._run.scheduler.advance(len(wanted) - len(rows))
@@ -151,7 +158,10 @@ class FrontierSearch:
             return
         if not hasattr(self._local, "polisher"):
             self._local.polisher = Polisher(self._formulation, self._diagonal, run.stop)
-        nodes = min(round(_POLISH_NODES * run.settings.effort), _MOST_COUNT)
+        effort = run.settings.effort
+        if self._polishes_deeply:
+            effort = _DEEP_POLISH * min(self._effort, _DEEPEST * effort)
+        nodes = min(round(_POLISH_NODES * effort), _MOST_COUNT)
         held = np.flatnonzero(pool.weights(np.array([row]))[0])
         found, bound = self._local.polisher.polish(
             pool.targets[row], pool.asset_rankings[row], held, pool.variances[row], nodes
