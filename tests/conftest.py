@@ -6,7 +6,10 @@ import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 if sys.platform == "win32":  # where Qt's offscreen platform finds no fonts by itself
-    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["SYSTEMROOT"], "Fonts")))
+    fonts = Path(os.environ["SYSTEMROOT"], "Fonts")
+    if not any(fonts.glob("*.ttf")):  # Wine keeps none there, and has Debian's on its drive Z
+        fonts = Path("Z:/usr/share/fonts/truetype/dejavu")
+    os.environ.setdefault("QT_QPA_FONTDIR", str(fonts))
 
 
 @pytest.fixture(scope="session")

@@ -60,7 +60,7 @@ class ScheduleEditor(QWidget):
         if document.backtests and schedule.window is None:  # a short history has a shorter one
             window = min(document.backtests[0].schedule.window or window, window)
         noun = PERIOD_NOUNS.get(frequency or "", "period")
-        self._nouns[0].setText(f"{noun}s, and trade every")
+        self._nouns[0].setText(f"{noun}s, trade every")
         self._nouns[1].setText(noun + "s" * ((schedule.every or every) > 1))
         self.kind.setCurrentIndex(schedule.expanding)
         self.length.setPlaceholderText(str(window))

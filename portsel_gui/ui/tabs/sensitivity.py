@@ -50,7 +50,7 @@ class CostOfLimitsTab(ExperimentTab):
         self.values.textEdited.connect(lambda _: self.inputs_changed())
         self.values.returnPressed.connect(self.run)
         self.table.selectionModel().selectionChanged.connect(lambda *_: self._show_picked())
-        what = row(label("Vary"), self.limit, label("and measure the"), self.scope, STRETCH)
+        what = row(label("Vary"), self.limit, label("Measure"), self.scope, STRETCH)
         what.setStretchFactor(self.scope, 100)
         self.scope.setMaximumWidth(_WIDEST_SCOPE)
         self.lay_out(column(what, row(label("Values"), self.values)), self.plot, self.table)
