@@ -23,8 +23,8 @@ from portsel_gui.model.wording import percent
 _ROUGH_EFFORT = 0.1  # for an end of the frontier that only frames the search
 _CUT_SHORT = "The time limit (`time_limit`) came first, so a better choice may exist."
 _RISKLESS = (
-    "Some portfolios gain at no {} at all, so the ratio has no best. This is the one of them "
-    "with the highest return."
+    "Some portfolios gain with no {}, so the ratio has no best. Of those, this one "
+    "has the highest return."
 )
 _UNUSED = 2  # a budget over this many times the risk that is used is worth a note
 
@@ -85,9 +85,8 @@ class Choosing:
             return point
         weights = found.dense(run.market) * ((1 - least) / (1 - found.cash))
         scaled = Portfolio.from_weights(run.market, weights, run.limits)
-        if objective.of(scaled) < objective.of(found) or broken_limits(
-            run.market, run.limits, weights
-        ):
+        is_worse = objective.of(scaled) < objective.of(found)
+        if is_worse or broken_limits(run.market, run.limits, weights):
             return point
         return self._proved(self._at(run, scaled.expected_return, weights))
 

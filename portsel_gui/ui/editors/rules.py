@@ -32,8 +32,6 @@ from portsel_gui.ui.widgets.table_model import Edit
 
 Loader = Callable[[Path | None, QWidget], object]
 
-_FILLING = "Ctrl+Enter fills all the selected cells."
-
 
 class RulesDialog(QDialog):
     """Subclasses add their buttons to `tools`, and write `fill` and `edited`."""
@@ -54,9 +52,8 @@ class RulesDialog(QDialog):
         self.load = button(
             "Load from a table…", lambda: load(None, self), "A CSV file or a workbook."
         )
-        self.footer = row(
-            self.load, hint := ElidedLabel(_FILLING, "muted"), button("Close", self.accept)
-        )
+        hint = ElidedLabel("Ctrl+Enter fills all the selected cells.", "muted")
+        self.footer = row(self.load, hint, button("Close", self.accept))
         self.footer.setStretchFactor(hint, 1)
         self.below_table = column()
         notices = (self.below_table, self.refusal, ProblemNotice(document))
