@@ -95,8 +95,7 @@ def portfolios_of(market: Market, weights: Floats, limits: Limits | None = None)
     for row, earned in zip(weights, returns.tolist(), strict=True):
         held = row.nonzero()[0]
         shares, names = row[held], tuple([market.names[asset] for asset in held.tolist()])
-        risk = measure.risk(held, shares)
-        risk = risk if abs(risk) > measure.noise else 0.0
+        risk = measure.without_noise(measure.risk(held, shares))
         own = risk if isinstance(measure, Variance) else variance.risk(held, shares)
         portfolios.append(Portfolio(names, tuple(shares.tolist()), earned, own, risk))
     return portfolios

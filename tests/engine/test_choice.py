@@ -200,3 +200,8 @@ def test_a_stopped_choice_says_so(choice):
 def test_a_choice_that_makes_no_sense_is_refused(settings):
     with pytest.raises(InputError):
         SolverSettings(**settings)
+
+
+def test_a_risk_that_is_not_a_number_is_not_taken_for_rounding_noise():
+    measure = resolve_limits(market_with_history(2), Mandate()).measure
+    assert measure.without_noise(1e-20) == 0 and math.isnan(measure.without_noise(math.nan))

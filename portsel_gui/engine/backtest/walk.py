@@ -186,7 +186,9 @@ class Walk:
             spread = 1 / self._rule.mandate.horizon - 1 / stretch
             mean = answer.expected_return + float(account.cost[account.elapsed]) * spread
             expected = Outcome(mean, answer.variance, answer.risk)
-            return Rebalance(account.elapsed, answer.names, answer.weights, expected, "", below)
+            return Rebalance(
+                account.elapsed, answer.names, answer.weights, expected, below_hurdle=below
+            )
         self.first_failure = self.first_failure or answer
         held = account.weights > 0
         kept = self._names(held), tuple(account.weights[held].tolist())

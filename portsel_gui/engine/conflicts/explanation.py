@@ -47,15 +47,25 @@ def _ways_out(diagnosis: Diagnosis, conflict: list[Limit], narrow: list[Limit]) 
         len(pairs) > _MOST_WAYS_OUT
     ):  # general rules come first and trading last, with groups between
         pairs = [*pairs[: _MOST_WAYS_OUT - 1], pairs[-1]]
+    pairs = _one_for_each_setting(pairs)
     scopes = (diagnosis.rules, ""), (conflict, " Other limits will need a change as well.")
     for scope, afterword in scopes:
         ways = [way for rule, named in pairs if (way := _way_out(diagnosis, rule, named, scope))]
         if ways:
-            text = ", or ".join(dict.fromkeys(ways))
+            text = ", or ".join(ways)
             if not afterword and _others_ask_more(diagnosis, conflict):
                 text = f"to meet the other limits too, {text}"
             return f"{capitalised(text)}.{afterword}"
     return "Loosen or remove one of them."
+
+
+def _one_for_each_setting(pairs: list[tuple[Limit, Limit]]) -> list[tuple[Limit, Limit]]:
+    """Rules that move together have one way out, which need be found only once."""
+    kept: list[tuple[Limit, Limit]] = []
+    for rule, named in pairs:
+        if not any(isinstance(x, ValueLimit) and x.shares_setting(rule) for x, _ in kept):
+            kept.append((rule, named))
+    return kept
 
 
 def _others_ask_more(diagnosis: Diagnosis, conflict: list[Limit]) -> bool:

@@ -83,13 +83,13 @@ def merge_periods(series: Series, notes: list[Note]) -> Series:
         return series
     noun = PERIOD_NOUNS[series.frequency]
     notes.append(Note(f"Assets dated on different days of one {noun} are aligned on that {noun}."))
-    notes += _closing_apart(series, periods, series.frequency)
+    notes += _closing_apart(series, series.dates, series.frequency)
     return last_values(series, np.flatnonzero(apart))
 
 
-def _closing_apart(series: Series, periods: np.ndarray, frequency: str) -> list[Note]:
+def _closing_apart(series: Series, dates: Dates, frequency: str) -> list[Note]:
     """A week to Wednesday shares only three of its five days with a week to Friday."""
-    days = (_dates(series, "") - first_days(periods, frequency)).astype(float)[:, None]
+    days = (dates - first_days(period_numbers(dates, frequency), frequency)).astype(float)[:, None]
     present = ~np.isnan(series.values)
     totals = np.sum(np.broadcast_to(days, present.shape), axis=0, where=present)
     priced = np.flatnonzero(present.any(axis=0))

@@ -74,7 +74,7 @@ class Incumbents:
             np.fmax.at(self._bounds, np.asarray(indices), bounds)
 
     def set_unconstrained(self, indices: ArrayLike, risks: ArrayLike) -> None:
-        risks = np.where(np.abs(risks) <= self._limits.measure.noise, 0.0, risks)
+        risks = list(map(self._limits.measure.without_noise, np.ravel(risks).tolist()))
         with self._lock:
             self._unconstrained[np.asarray(indices)] = risks
 

@@ -41,6 +41,9 @@ class RiskMeasure(ABC):
         volatility = math.sqrt(max(float(np.median(self.market.covariance.diagonal())), 0.0))
         return _ROUNDING * self.risk_at(volatility)
 
+    def without_noise(self, risk: float) -> float:
+        return 0.0 if abs(risk) <= self.noise else risk
+
     @staticmethod
     def level(risk: float) -> float:
         return math.sqrt(max(risk, 0.0))

@@ -50,7 +50,6 @@ class ExportDialog(QDialog):
         assert document.result is not None
         self.setWindowTitle("Export portfolios")
         self._result, self._selected = document.result, document.selected_points
-        self._single = len(document.selection) == 1
         self._make_controls(len(document.selection), len(document.result.frontier.portfolios))
         self._units, self.about = document.units, label(role="muted", wrap=True)
         self.about.setMinimumHeight(3 * self.fontMetrics().lineSpacing())  # for the longest
@@ -129,7 +128,7 @@ class ExportDialog(QDialog):
         self.adjustSize()
 
     def _suggest_layout(self) -> None:
-        single = self._single and self.selected.isChecked()
+        single = len(self._selected) == 1 and self.selected.isChecked()
         self.rows.setCurrentIndex(0 if single and self.choice().format != "workbook" else 1)
 
     def _follow_format(self) -> None:

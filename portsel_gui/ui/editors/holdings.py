@@ -20,6 +20,7 @@ from portsel_gui.model.holdings.positions import (
 )
 from portsel_gui.model.mandate import Mandate
 from portsel_gui.model.market import Market
+from portsel_gui.model.trading import unknown_holdings
 from portsel_gui.model.wording import count
 from portsel_gui.ui.controllers.rule_tables import RuleTables
 from portsel_gui.ui.editors.capital_field import CapitalField, MoneyField
@@ -80,7 +81,6 @@ class HoldingsDialog(RulesDialog):
         money = row(label("Cash"), self.cash, label("Capital"), self.capital, STRETCH)
         money.addWidget(self.keep_cash)
         self.below_table.addLayout(column(money, self.total, self.unknown_caption, self.unknown))
-        self._has_outside = False
         document.subscribe(Change.STATE, self._show_unknown)
         self.resize(780, 560)
 
@@ -106,14 +106,17 @@ class HoldingsDialog(RulesDialog):
             f"{percent_text(sum(outside.values()))} of the portfolio."
         )
         self.unknown.setCurrentIndex(list(_UNKNOWN).index(mandate.unknown_holdings))
-        self._has_outside = bool(outside)
         self._show_unknown()
 
     def _show_unknown(self) -> None:
         """Not while the notice below asks the same question."""
-        asked = self.document.problem and self.document.mandate.unknown_holdings == "refuse"
+        market, mandate = self.document.market, self.document.mandate
+        if market is None or not self.isVisible():
+            return
+        asked = self.document.problem and mandate.unknown_holdings == "refuse"
+        shown = bool(unknown_holdings(market, mandate)) and not asked
         for widget in (self.unknown_caption, self.unknown):
-            widget.setVisible(self._has_outside and not asked)
+            widget.setVisible(shown)
 
     def edited(self, mandate: Mandate, row: int, column: int, text: str) -> Mandate:
         name, document = self.table.source.rows[row][0], self.document

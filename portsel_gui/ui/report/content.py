@@ -28,6 +28,7 @@ from portsel_gui.model.ucits import concentration_name
 from portsel_gui.model.wording import capitalised, count, listing, percent
 from portsel_gui.ui.report.appendix import Appendix, Listing
 from portsel_gui.ui.state.document import Document, Result
+from portsel_gui.ui.state.rule_edits import has_holdings
 from portsel_gui.ui.state.shown_weights import (
     missed_by_rounding,
     rounded_the_far_way,
@@ -276,8 +277,7 @@ class Report:
     def plan(self, stop: StopFlag) -> tuple[TradeList | None, list[str]]:
         """The trades with their notes, or the reason for having none."""
         mandate = self.trading_mandate or self.result.mandate
-        held = mandate.holdings or any(rule.current_weight for rule in mandate.assets.values())
-        if self.trading.capital is None and not held:
+        if self.trading.capital is None and not has_holdings(mandate):
             return None, ["None are listed: no current holdings and no capital were given."]
         market, rate = self.result.market, self.units.risk_free
         try:

@@ -26,10 +26,8 @@ from portsel_gui.model.frontier import is_proved, relative_gap
 _BLOCKS = 12
 _FULL_FRONTIER = 100  # targets; fewer have fewer sets to share, so each is searched for longer
 _POLISH_NODES = 140
-_DEEP_POLISH, _DEEPEST = (
-    10,
-    4,
-)  # times as many nodes, and the most that few targets multiply that by
+_DEEP_POLISH = 10  # times as many nodes
+_DEEPEST = 4  # the most that having few targets multiplies those by
 _PLAIN_ROWS = 2  # the return and the budget
 _KNAPSACK_EFFORT = 12
 _LITTLE_ROOM = 0.15  # the widths of a set's ranges, as a share of its maximums
